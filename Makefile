@@ -2,7 +2,7 @@
 
 # Left empty, .ci/install finds one.
 PYTHON ?=
-NOTEBOOKS ?= book/*.ipynb
+NOTEBOOKS ?= book/*.ipynb book/*/*.ipynb
 
 BIN := .venv/bin
 INSTALL := PYTHON="$(PYTHON)" sh .ci/install

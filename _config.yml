@@ -27,6 +27,8 @@ latex:
 
 sphinx:
   local_extensions:
+    notebook_cells: book/_ext
+    old_addresses: book/_ext
     plain_markdown: book/_ext
     qhlib_site: book/_ext
     side_by_side: book/_ext
@@ -36,6 +38,8 @@ sphinx:
     extensions:
       - jupyter_book
       - myst_nb
+      - notebook_cells
+      - old_addresses
       - plain_markdown
       - qhlib_site
       - side_by_side
@@ -74,7 +78,6 @@ sphinx:
     nitpick_ignore_regex: [["py:(class|exc|obj)", '(?!qhlib\.).*']]
 
     templates_path: [book/_templates]
-    html_additional_pages: {index: redirect.html}
     html_favicon: book/_static/favicon.svg
     html_static_path: [book/_static]
     html_css_files: [book.css, explorer.css]

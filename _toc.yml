@@ -3,25 +3,25 @@ root: book/index
 parts:
   - caption: The paper
     chapters:
-      - file: book/01_introduction
-      - file: book/02_maximum_likelihood
-      - file: book/03_numerical_experiments
-      - file: book/03b_binned_fit_by_hand
-      - file: book/04_mean_photon_number
-      - file: book/05_results
-      - file: book/06_conclusion
+      - file: book/paper/01_introduction
+      - file: book/paper/02_maximum_likelihood
+      - file: book/paper/03_numerical_experiments
+      - file: book/paper/04_binned_fit_by_hand
+      - file: book/paper/05_mean_photon_number
+      - file: book/paper/06_results
+      - file: book/paper/07_conclusion
   - caption: Beyond the paper
     chapters:
-      - file: book/07_reproduction_report
-      - file: book/08_fast_fits
+      - file: book/beyond/01_reproduction_report
+      - file: book/beyond/02_fast_fits
   - caption: In your laboratory
     chapters:
-      - file: book/14_from_the_oscilloscope
-      - file: book/09_your_own_data
-      - file: book/10_choosing_a_bin_width
-      - file: book/11_squeezed_light_and_single_photons
-      - file: book/12_what_the_warnings_mean
-      - file: book/13_error_bars
+      - file: book/laboratory/01_from_the_oscilloscope
+      - file: book/laboratory/02_your_own_data
+      - file: book/laboratory/03_choosing_a_bin_width
+      - file: book/laboratory/04_squeezed_light_and_single_photons
+      - file: book/laboratory/05_what_the_warnings_mean
+      - file: book/laboratory/06_error_bars
   - caption: Reference
     chapters:
       - file: book/reference/running
@@ -29,6 +29,6 @@ parts:
       - file: book/reference/files
       - file: book/reference/api
       - file: book/reference/source
-      - file: book/performance
+      - file: book/reference/performance
       - file: book/reference/studies
       - file: book/reference/bibliography

@@ -1,10 +1,9 @@
-"""Sphinx extension that gives the site citations, source links and captions without MyST roles.
+"""Sphinx extension that gives the site citations and source links without MyST roles.
 
-JupyterLab shows a role as raw text, so the notebooks use plain links and cell metadata:
+JupyterLab shows a role as raw text, so the notebooks use plain links:
 
 - ``[Lvovsky (2004)](reference/bibliography.md#KEY)`` cites the entry KEY of a .bib file;
-- ``[the POVM](../qhlib/core/povm.py)``, with or without ``#function``, leads to the source page;
-- ``{"mystnb": {"figure": {"caption": ...}}}`` goes under the cell's last picture.
+- ``[the POVM](../qhlib/core/povm.py)``, with or without ``#function``, leads to the source page.
 """
 
 import ast
@@ -15,7 +14,6 @@ from pathlib import Path
 from typing import Any
 
 from docutils import nodes
-from myst_nb.sphinx_ import SphinxNbRenderer
 from sphinx.addnodes import pending_xref
 from sphinx.application import Sphinx
 from sphinx.transforms.post_transforms import SphinxPostTransform
@@ -90,30 +88,8 @@ def link_source(app: Sphinx, page: str, text: list[str]) -> None:
                 text[0] += "\n\n" + "\n\n".join(listing(files[name]))
 
 
-def is_picture(output: dict[str, Any]) -> bool:
-    forms = output.get("data", {})
-    return "image/png" in forms or 'class="explorer"' in forms.get("text/html", "")
-
-
-def caption_only_the_last_picture() -> None:
-    """MyST-NB would repeat a cell's caption under each of its outputs, tables and text too."""
-    render = SphinxNbRenderer._render_nb_cell_code_outputs
-
-    def render_singly(renderer: Any, cell: Any, outputs: list[Any]) -> None:
-        captioned = cell.meta["metadata"]
-        plain = {**captioned, "mystnb": {**captioned.get("mystnb", {}), "figure": {}}}
-        last_picture = next(filter(is_picture, reversed(outputs)), None)
-        for output in outputs:
-            cell.meta["metadata"] = captioned if output is last_picture else plain
-            render(renderer, cell, [output])
-        cell.meta["metadata"] = captioned
-
-    SphinxNbRenderer._render_nb_cell_code_outputs = render_singly  # type: ignore[assignment]
-
-
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("source-read", link_source)
     app.connect("doctree-read", note_citations)
     app.add_post_transform(ResolveCitations)
-    caption_only_the_last_picture()
     return {"parallel_read_safe": True}

@@ -8,9 +8,13 @@ from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 
 # These measure time, so they need the machine to themselves.
-TIMED = ("book/03b_binned_fit_by_hand", "book/05_results", "book/performance")
+TIMED = ("book/paper/04_binned_fit_by_hand", "book/paper/06_results", "book/reference/performance")
 # These start first, so that no long notebook is left to run alone at the end.
-LONG = ("book/07_reproduction_report", "book/13_error_bars", "book/10_choosing_a_bin_width")
+LONG = (
+    "book/beyond/01_reproduction_report",
+    "book/laboratory/06_error_bars",
+    "book/laboratory/03_choosing_a_bin_width",
+)
 
 
 def one_page_each(pages: list[str], processes: int) -> list[list[str]]:

@@ -1,14 +1,13 @@
 """A reader who changes a notebook's first cell gets new results, and no traceback."""
 
 import os
-from pathlib import Path
 
 import nbformat
 import pytest
 from jupyter_client import KernelManager
 from nbclient import NotebookClient
+from nbval_checks import NOTEBOOKS
 
-ROOT = Path(__file__).parents[2]
 CHANGES = {
     "seed": lambda seed: seed + 1,
     "efficiency": lambda _: 0.7,
@@ -41,7 +40,7 @@ def results(cells):
     return [[each.get(kind) for kind in ("text", "text/markdown", "image/png")] for each in forms]
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("book/*.ipynb")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_notebook_runs_with_other_parameters(path, kernel):
     notebook = nbformat.read(path, as_version=4)
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]

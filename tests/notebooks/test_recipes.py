@@ -14,7 +14,7 @@ from scipy.special import factorial
 
 import qhlib as qh
 
-NOTEBOOK = Path(__file__).parents[2] / "book" / "14_from_the_oscilloscope.ipynb"
+NOTEBOOK = Path(__file__).parents[2] / "book" / "laboratory/01_from_the_oscilloscope.ipynb"
 # With the imports, parameters and functions, these are all that the recipes need.
 CONSTANTS = {"rng", "angles", "first", "second", "every", "blur", "recipes"}
 CONSTANTS |= {"u", "true_theta", "landmarks", "guess"}

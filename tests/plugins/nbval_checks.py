@@ -1,6 +1,6 @@
 """A pytest plugin that runs a notebook's checks in nbval's kernel, so that readers meet none.
 
-The checks of book/NAME.ipynb stand in tests/notebooks/checks/NAME.py, in sections:
+The checks of book/PATH.ipynb stand in tests/notebooks/checks/PATH.py, in sections:
 
     # %% cell-id
     # varies: took .* seconds
@@ -19,8 +19,16 @@ from pathlib import Path
 import pytest
 
 CHECKS = Path(__file__).parents[1] / "notebooks" / "checks"
+BOOK = Path(__file__).parents[2] / "book"
+NOTEBOOKS = sorted([*BOOK.glob("*.ipynb"), *BOOK.glob("[!.]*/*.ipynb")])
 # With the spaces before it, which change with its length in a column of numbers.
 NUMBER = re.compile(r" *[-+−]?\d+(?:[.,]\d+)*(?:e[-+]?\d+)?|⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+
+
+def checks_of(notebook):
+    """The file of a notebook's checks, in folders that mirror those under book/."""
+    folder = notebook.parent.name if (CHECKS / notebook.parent.name).is_dir() else ""
+    return CHECKS / folder / f"{notebook.stem}.py"
 
 
 def read_sections(path):
@@ -58,7 +66,7 @@ def with_checks(notebook, cells):
     from nbformat.v4 import new_code_cell
     from nbval.plugin import IPyNbCell
 
-    path = CHECKS / f"{notebook.path.stem}.py"
+    path = checks_of(notebook.path)
     header, sections = read_sections(path)
     if unknown := sections.keys() - {test.cell.get("id") for test in cells}:
         raise LookupError(f"{path.name} names {sorted(unknown)}, but no code cell has such an id")

@@ -9,13 +9,13 @@ from pathlib import Path
 import nbformat
 import pytest
 from IPython.core.inputtransformer2 import TransformerManager
-from nbval_checks import CHECKS, mask, read_sections, varying
+from nbval_checks import NOTEBOOKS, checks_of, mask, read_sections, varying
+from notebook_cells import EQUATION, FOLDED, fold_label
 
 ROOT = Path(__file__).parents[2]
+HIDING = FOLDED | {"remove-input", "remove-cell"}
 
-pytestmark = pytest.mark.parametrize(
-    "path", sorted(ROOT.glob("book/*.ipynb")), ids=lambda path: path.stem
-)
+pytestmark = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
 @functools.cache
@@ -40,12 +40,7 @@ def texts(cell):
 
 def visible_cells(path):
     """Each cell whose code the website shows, with its syntax tree."""
-    hiding = {"hide-input", "hide-cell", "remove-input", "remove-cell"}
-    return [(cell, syntax_tree(cell)) for cell in code_cells(path) if not tags(cell) & hiding]
-
-
-def fold_label(cell):
-    return cell.metadata.get("mystnb", {}).get("code_prompt_show")
+    return [(cell, syntax_tree(cell)) for cell in code_cells(path) if not tags(cell) & HIDING]
 
 
 def test_every_cell_was_run_in_order(path):
@@ -89,13 +84,13 @@ def test_no_cell_asserts(path):
 
 
 def test_the_notebook_has_checks_for_cells_that_exist(path):
-    _, sections = read_sections(CHECKS / f"{path.stem}.py")
+    _, sections = read_sections(checks_of(path))
     assert any("assert" in code for code in sections.values())
     assert sections.keys() <= {cell.id for cell in code_cells(path)}
 
 
 def test_each_mask_hides_a_stored_number(path):
-    _, sections = read_sections(CHECKS / f"{path.stem}.py")
+    _, sections = read_sections(checks_of(path))
     for cell in code_cells(path):
         for pattern in varying(sections.get(cell.id, "")):
             assert any(mask([pattern], text) != text for text in texts(cell)), (cell.id, pattern)
@@ -130,7 +125,9 @@ def test_every_figure_has_a_caption(path):
     cells = nbformat.read(path, as_version=4).cells
     for cell, following in zip(cells, [*cells[1:], cells[-1]], strict=True):
         pictures = sum("image/png" in output.get("data", {}) for output in cell.get("outputs", []))
-        caption = cell.metadata.get("mystnb", {}).get("figure", {}).get("caption")
+        caption = following is not cell and "caption" in tags(following)
+        assert not caption or re.fullmatch(r"\*[^*]+\*", following.source), following.id
+        assert "figure" not in cell.metadata.get("mystnb", {}), "JupyterLab would not show it"
         # The paper's own figures have computed captions, and the landing page has one in italics.
         computed = any(text.startswith("**Figure") for text in texts(cell) + texts(following))
         in_italics = path.stem == "index" and following.source.startswith("*")
@@ -145,15 +142,29 @@ def test_visible_code_is_plain(path):
 
 
 def test_each_fold_has_a_label_of_its_own(path):
-    folded = [cell for cell in code_cells(path) if tags(cell) & {"hide-input", "hide-cell"}]
-    labels = Counter(map(fold_label, folded))
-    assert [label for label in labels if label is None or labels[label] > 1] == []
+    labels = Counter(fold_label(cell.source) for cell in code_cells(path) if tags(cell) & FOLDED)
+    assert [label for label in labels if labels[label] > 1] == []
+
+
+def test_jupyterlab_folds_the_code_that_the_site_hides_under_a_comment(path):
+    for cell in code_cells(path):
+        hidden = bool(tags(cell) & HIDING)
+        assert cell.metadata.get("jupyter", {}).get("source_hidden", False) == hidden, cell.id
+        assert not hidden or re.match(r"# [A-Z].*\.\n", cell.source), cell.id
+
+
+def test_equations_carry_the_numbers_that_the_site_gives_them(path):
+    cells = nbformat.read(path, as_version=4).cells
+    prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    numbers = [int(number) for number in re.findall(r"\\tag\{(\d+)\}", prose)]
+    assert numbers == list(range(1, len(EQUATION.findall(prose)) + 1))
+    assert "$$ (" not in prose, "JupyterLab would show the label as text"
 
 
 def test_each_solution_explains_in_words(path):
     cells = nbformat.read(path, as_version=4).cells
     for before, cell in zip(cells, cells[1:], strict=False):
-        if "solution" in (fold_label(cell) or ""):
+        if cell.source.startswith("# Solution"):
             shown = [output.get("data", {}).get("text/markdown", "") for output in cell.outputs]
             folded = re.findall(r"<summary>Solution(.*?)</details>", before.source, re.DOTALL)
             assert len(" ".join(shown + folded).split()) >= 15, cell.source

@@ -142,10 +142,13 @@ def test_book_is_built_again_exactly_when_its_sources_change(project):
 
 @pytest.mark.parametrize(
     ("choice", "expected"),
-    [([], ["book/a b.ipynb", "book/c.ipynb"]), (["NOTEBOOKS=book/c.ipynb"], ["book/c.ipynb"])],
+    [
+        ([], ["book/c.ipynb", "book/paper/a b.ipynb"]),
+        (["NOTEBOOKS=book/c.ipynb"], ["book/c.ipynb"]),
+    ],
 )
 def test_notebooks_reach_the_tools_by_their_whole_names(project, choice, expected):
-    for name in ["a b.ipynb", "c.ipynb"]:
+    for name in ["paper/a b.ipynb", "c.ipynb"]:
         write(project / "book" / name, "")
     for tool, target in [("python", "notebooks"), ("pytest", "test")]:
         program(project / ".venv" / "bin" / tool, r'printf "%s\n" "$@"')

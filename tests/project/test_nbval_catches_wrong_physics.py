@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-INTRODUCTION = "01_introduction.ipynb"
+INTRODUCTION = "paper/01_introduction.ipynb"
 
 pytestmark = pytest.mark.slow
 
@@ -46,7 +46,8 @@ def copy(tmp_path):
 
 
 def nbval(folder, notebook, *options):
-    shutil.copy(ROOT / "book" / notebook, folder)
+    (folder / notebook).parent.mkdir()
+    shutil.copy(ROOT / "book" / notebook, folder / notebook)
     command = [sys.executable, "-m", "pytest", notebook, "--exitfirst", "--nbval-current-env"]
     command += ["-p", "nbval_checks", *options]
     path = os.pathsep.join(map(str, [folder, ROOT / "tests" / "plugins"]))
@@ -77,8 +78,8 @@ def test_wrong_loss_channel_fails(copy):
     ("module", "fault", "notebook"),
     [
         ("optics.py", TRANSPOSED_WIGNER, INTRODUCTION),
-        ("core/povm.py", WRONG_PHASE_SIGN, "03_numerical_experiments.ipynb"),
-        ("core/povm.py", CENTRE_FOR_INTEGRAL, "03b_binned_fit_by_hand.ipynb"),
+        ("core/povm.py", WRONG_PHASE_SIGN, "paper/03_numerical_experiments.ipynb"),
+        ("core/povm.py", CENTRE_FOR_INTEGRAL, "paper/04_binned_fit_by_hand.ipynb"),
     ],
     ids=["transposed Wigner function", "wrong sign of phase", "centre POVM for the integral"],
 )

@@ -72,6 +72,6 @@ def test_readme_example_runs(python, tmp_path):
 
 def test_downloaded_notebook_runs(python, tmp_path):
     # The browser tests show that the site serves this very file, byte for byte.
-    notebook = shutil.copy(ROOT / "book" / "01_introduction.ipynb", tmp_path)
+    notebook = shutil.copy(ROOT / "book" / "paper/01_introduction.ipynb", tmp_path)
     install(python, "ipykernel", "nbclient")
     run(python.parent / "jupyter-execute", notebook, cwd=tmp_path)

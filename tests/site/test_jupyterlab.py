@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-NOTEBOOK = Path(__file__).parents[2] / "book" / "01_introduction.ipynb"
+NOTEBOOK = Path(__file__).parents[2] / "book" / "paper/01_introduction.ipynb"
 PATIENCE = 180_000  # milliseconds
 
 

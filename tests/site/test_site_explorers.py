@@ -1,13 +1,11 @@
 """The frames and sliders of the explorers on the static site."""
 
 import re
-from pathlib import Path
 
 import nbformat
 import pytest
 from bs4 import BeautifulSoup
-
-BOOK = Path(__file__).parents[2] / "book"
+from nbval_checks import BOOK, NOTEBOOKS
 
 
 def count_explorers(path):
@@ -15,7 +13,11 @@ def count_explorers(path):
     return sum(cell.cell_type == "code" and "explore(" in cell.source for cell in cells)
 
 
-EXPLORERS = {path.stem: n for path in sorted(BOOK.glob("*.ipynb")) if (n := count_explorers(path))}
+EXPLORERS = {
+    path.relative_to(BOOK).with_suffix("").as_posix(): n
+    for path in NOTEBOOKS
+    if (n := count_explorers(path))
+}
 
 
 def test_the_book_has_five_explorers():

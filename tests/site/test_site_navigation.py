@@ -24,7 +24,7 @@ def test_the_one_search_box_finds_a_chapter(visit, base, problems):
     page.keyboard.type("likelihood")
     page.keyboard.press("Enter")
     page.wait_for_url("**/search.html?q=likelihood")
-    expect(page.locator("#search-results a[href*='01_introduction']").first).to_be_visible()
+    expect(page.locator("#search-results a[href*='paper/01_introduction']").first).to_be_visible()
     assert problems == []
 
 
@@ -32,12 +32,12 @@ def test_menu_opens_on_a_phone(tab, visit, served):
     tab.set_viewport_size({"width": 360, "height": 740})
     visit(f"{served}book/index.html")
     tab.locator(".primary-toggle:visible").click()
-    tab.locator(".bd-links a[href='01_introduction.html']").click()
-    tab.wait_for_url("**/01_introduction.html")
+    tab.locator(".bd-links a[href='paper/01_introduction.html']").click()
+    tab.wait_for_url("**/paper/01_introduction.html")
 
 
 def test_download_menu_leads_to_a_command_that_installs_qhlib(visit, served, tmp_path):
-    chapter = visit(f"{served}book/01_introduction.html")
+    chapter = visit(f"{served}book/paper/01_introduction.html")
     chapter.get_by_label("Download this page").click()
     page = visit(chapter.get_by_role("link", name="How to run it").evaluate("link => link.href"))
     command = page.locator("#install pre").inner_text().removeprefix("%").split()

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from bs4 import BeautifulSoup
+from nbval_checks import NOTEBOOKS
 
 ROOT = Path(__file__).parents[2]
 
@@ -13,7 +14,7 @@ def parse(site, name):
 
 
 def test_the_bibliography_lists_what_is_cited(site):
-    pages = [*ROOT.glob("book/*.ipynb"), *ROOT.glob("book/reference/*.md")]
+    pages = [*NOTEBOOKS, *ROOT.glob("book/reference/*.md")]
     text = "".join(page.read_text("utf-8") for page in pages)
     cited = set(re.findall(r"bibliography\.md#(\w+)", text))
     listed = parse(site, "reference/bibliography").select(".citation")
@@ -21,9 +22,9 @@ def test_the_bibliography_lists_what_is_cited(site):
 
 
 def test_a_citation_leads_to_its_entry(site):
-    link = parse(site, "01_introduction").find("a", string=re.compile("Vogel"))
+    link = parse(site, "paper/01_introduction").find("a", string=re.compile("Vogel"))
     page, anchor = link["href"].split(".html#")
-    assert "Risken" in parse(site, page).find(id=anchor).text
+    assert "Risken" in parse(site, f"paper/{page}").find(id=anchor).text
 
 
 def test_the_source_page_shows_each_file_of_the_core_whole_and_highlighted(site):
@@ -38,6 +39,6 @@ def test_the_source_page_shows_each_file_of_the_core_whole_and_highlighted(site)
 
 
 def test_chapters_link_the_source_page_and_offer_no_bare_file(site):
-    chapter = parse(site, "02_maximum_likelihood")
-    assert chapter.select("a[href^='reference/source.html#core-likelihood']")
+    chapter = parse(site, "paper/02_maximum_likelihood")
+    assert chapter.select("a[href^='../reference/source.html#core-likelihood']")
     assert list(site.glob("_downloads/*/*.py")) == []

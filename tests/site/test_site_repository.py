@@ -66,7 +66,7 @@ def links(part, host):
 
 
 def test_plain_commands_build_the_site(draft):
-    assert parse(draft, "book/01_introduction").select("article img")
+    assert parse(draft, "book/paper/01_introduction").select("article img")
     assert len(list(draft.glob("qhlib-*.whl"))) == 1
 
 
@@ -93,7 +93,7 @@ def test_instructions_speak_of_binder_and_link_the_source_only_where_they_can(li
 
 
 def test_buttons_show_without_an_outside_request(linked, visit, problems):
-    page = visit(f"{linked[0].as_uri()}/book/01_introduction.html")
+    page = visit(f"{linked[0].as_uri()}/book/paper/01_introduction.html")
     page.get_by_label("Launch interactive content").click()
     logo = page.get_by_role("link", name="Binder").locator("img")
     assert logo.is_visible()

@@ -1,4 +1,4 @@
-"""Checks of book/01_introduction.ipynb, each run after the cell that it names."""
+"""Checks of book/paper/01_introduction.ipynb, each run after the cell that it names."""
 
 # %% cat-and-marginals
 # The picture as drawn, summed along each axis, must give the two curves to within 0.001.

@@ -1,4 +1,4 @@
-"""Checks of book/02_maximum_likelihood.ipynb, each run after the cell that it names."""
+"""Checks of book/paper/02_maximum_likelihood.ipynb, each run after the cell that it names."""
 
 # %% one-unknown
 # The formula is the source's marginal, L is concave, and its peak is within chance of the truth.

@@ -1,4 +1,4 @@
-"""Checks of book/03_numerical_experiments.ipynb, each run after the cell that it names."""
+"""Checks of book/paper/03_numerical_experiments.ipynb, each run after the cell that it names."""
 
 # %% loss-by-hand
 assert cat == qh.apply_loss(pure_cat, transmissivity=0.8)

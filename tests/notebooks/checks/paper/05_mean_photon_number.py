@@ -1,4 +1,4 @@
-"""Checks of book/04_mean_photon_number.ipynb, each run after the cell that it names."""
+"""Checks of book/paper/05_mean_photon_number.ipynb, each run after the cell that it names."""
 
 # %% mean-square
 assert np.all(np.abs(means - exact[:180:9]) < 4 * errors)

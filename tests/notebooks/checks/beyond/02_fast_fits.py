@@ -1,4 +1,4 @@
-"""Checks of book/08_fast_fits.ipynb, each run after the cell that it names."""
+"""Checks of book/beyond/02_fast_fits.ipynb, each run after the cell that it names."""
 
 # %% expand-products
 assert np.flatnonzero(np.abs(C[:, 3, 5]) > 1e-9).tolist() == [0, 2, 6, 8]
