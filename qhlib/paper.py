@@ -15,7 +15,7 @@ from . import _checks as checks
 from ._checks import Seed, warn
 from ._parallel import repeat
 from .core import Real
-from .data.binning import histogram
+from .data.binning import current_name, histogram
 from .data.curves import rough_photons
 from .data.histogram import Histogram
 from .data.quadratures import Quadratures
@@ -34,8 +34,7 @@ class Strategy:
     ----------
     width
         ``None`` for the raw data; a number or a rule's name, as in `histogram`; or a function
-        from the data to one width, or to one for each phase. ``"leonhardt"`` is the paper's
-        mean-photon variant; for Leonhardt's own rule, give `leonhardt_width` of the cutoff.
+        from the data to one width, or to one for each phase.
     povm, method
         As in `reconstruct`.
     """
@@ -49,6 +48,16 @@ class Strategy:
             raise TypeError("width must be None, a number, a rule's name or a function of the data")
         if self.povm == "centre":
             object.__setattr__(self, "povm", "center")
+
+    # `width` stays as it was given or stored, so two names of one rule must compare equal.
+    def _key(self) -> tuple[object, str, str]:
+        return current_name(self.width), self.povm, self.method
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Strategy) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
 
 
 @dataclass(frozen=True, eq=False)

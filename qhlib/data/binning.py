@@ -54,10 +54,10 @@ def histogram(
         The samples.
     width
         A number, or one for each phase in rising order; ``"scott"`` for 3.5 σ / ∛s, from the
-        size s and the unbiased standard deviation σ of each phase's sample; or ``"leonhardt"``
-        for the paper's mean-photon variant of Leonhardt's rule: `leonhardt_width` of the corrected
-        `mean_photon_number` (taken as 0 if negative). His own rule is `leonhardt_width` of the
-        cutoff, which is narrower and safer.
+        size s and the unbiased standard deviation σ of each phase's sample; or ``"mean-photon"``
+        (the default, under its old name) for the paper's variant of Leonhardt's rule:
+        `leonhardt_width` of the corrected `mean_photon_number`, taken as 0 if negative. His own
+        rule is `leonhardt_width` of the cutoff, which is narrower and safer.
     origin
         A bin edge. The others lie whole multiples of the width away.
     phase_bins
@@ -84,9 +84,14 @@ def histogram(
     return counted(data, groups, _widths(width, data, groups), origin)
 
 
+def current_name(width: object) -> object:
+    """The width as given, but the mean-photon variant by that name and not its old one."""
+    return "mean-photon" if isinstance(width, str) and width == "leonhardt" else width
+
+
 def _widths(width: ArrayLike | str, data: Quadratures, groups: Outcomes) -> Real:
     if isinstance(width, str):
-        checks.one_of("width", width, ("leonhardt", "scott"))
+        checks.one_of("width", current_name(width), ("mean-photon", "scott"))
         if width == "scott":
             return _scott_widths(groups)
         width = mean_photon_width(rough_photons(data))

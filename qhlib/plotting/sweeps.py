@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import offset_copy
 from numpy.typing import ArrayLike
 
+from ..data.binning import current_name
 from ..paper import Strategy
 from .styles import ROLES, style
 
@@ -86,9 +87,7 @@ def plot_sweep(
 def _rule(strategy: Strategy) -> str:
     if callable(strategy.width):
         return getattr(strategy.width, "__name__", "rule")
-    # The width "leonhardt" is not Leonhardt's own rule, which takes the cutoff.
-    name = str(strategy.width or "raw")
-    return "mean-photon" if name == "leonhardt" else name
+    return str(current_name(strategy.width) or "raw")
 
 
 def _is_centred(strategy: Strategy) -> bool:

@@ -21,7 +21,7 @@ def test_pilot_keeps_one_width_beyond_the_last_hopeful_one(costs, kept):
 def test_a_row_tells_leonhardts_rule_from_the_mean_photon_variant():
     state = qh.apply_loss(qh.fock_state(1, 6), 0.8)
     *_, rule, variant = bin_width.row("a photon", state, 0.9, 2000, repetitions=3)
-    strategies = [qh.Strategy(width) for width in (None, np.pi / (2 * np.sqrt(13)), "leonhardt")]
+    strategies = [qh.Strategy(width) for width in (None, np.pi / (2 * np.sqrt(13)), "mean-photon")]
     setting = {"samples": 2000, "efficiency": 0.9, "repetitions": 3, "seed": 6}
     raw, *binned = qh.compare(state, strategies, **setting).values()
     for cell, trials in zip((rule, variant), binned, strict=True):

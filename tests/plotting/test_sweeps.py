@@ -18,7 +18,7 @@ RULES = {  # its name in the side panel, and its role
     qh.Strategy("scott", "center"): ("Scott, centre", "center"),
     qh.Strategy("scott"): ("Scott", "scott"),
     qh.Strategy(leonhardt): ("Leonhardt", "leonhardt"),
-    qh.Strategy("leonhardt"): ("mean-photon", "mean-photon"),
+    qh.Strategy("mean-photon"): ("mean-photon", "mean-photon"),
     qh.Strategy(my_rule): ("my rule", "integral"),
 }
 VALUES = {rule: [0.99 - k / 1000, 0.992 - k / 1000] for k, rule in enumerate(RULES)}
