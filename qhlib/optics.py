@@ -1,10 +1,11 @@
-"""The core's states and operators as QuTiP objects, with checked arguments; the Wigner function."""
+"""States and loss, made with QuTiP; the core's operators as QuTiP objects; the Wigner function."""
 
 import cmath
 
 import numpy as np
 import qutip
 from numpy.typing import ArrayLike
+from scipy.special import exprel
 
 from . import _checks as checks
 from ._checks import CutoffWarning, warn
@@ -25,12 +26,19 @@ def cat_state(alpha: complex, max_photons: int, *, odd: bool = False) -> qutip.Q
     >>> round(qutip.expect(qutip.num(11), cat), 4)    # α² tanh α²
     0.7616
     """
-    max_photons = checks.cutoff(max_photons)
+    levels = checks.cutoff(max_photons) + 1
     if not cmath.isfinite(alpha):
         raise ValueError(f"alpha must be finite, not {alpha}")
-    if odd and alpha == 0:
+    alpha = complex(alpha)
+    if odd and abs(alpha) < 1e-300:
         raise ValueError("an odd cat needs alpha other than 0")
-    return _truncated_ket(states.cat_ket(alpha, max_photons, odd))
+    # QuTiP's default method displaces the vacuum within the cutoff, and is wrong close to it.
+    plus = qutip.coherent(levels, alpha, method="analytic", dtype="dense").full()
+    minus = qutip.coherent(levels, -alpha, method="analytic", dtype="dense").full()
+    exponent = -2 * abs(alpha) ** 2  # ⟨α|-α⟩ = exp(exponent)
+    if odd:  # the norm is √(2 - 2⟨α|-α⟩), in a form that a tiny α does not round to 0
+        return _truncated_ket((plus - minus) / (2 * abs(alpha) * np.sqrt(exprel(exponent))))
+    return _truncated_ket((plus + minus) / np.sqrt(2 + 2 * np.exp(exponent)))
 
 
 def squeezed_vacuum(variance_ratio: float, max_photons: int) -> qutip.Qobj:
@@ -43,7 +51,11 @@ def squeezed_vacuum(variance_ratio: float, max_photons: int) -> qutip.Qobj:
     0.375
     """
     ratio = checks.positive("variance_ratio", variance_ratio)
-    return _truncated_ket(states.squeezed_ket(ratio, checks.cutoff(max_photons)))
+    levels, tanh_r = checks.cutoff(max_photons) + 1, (1 - ratio) / (1 + ratio)
+    # Unlike qutip.squeeze, this form only adds photons, so the cutoff spoils nothing below it.
+    create = qutip.create(max(levels, 2), dtype="dense")  # QuTiP has none for one level
+    ket = (-tanh_r / 2 * create**2).expm() @ qutip.fock(create.shape[0], 0, dtype="dense")
+    return _truncated_ket(ket.full()[:levels] * (1 - tanh_r**2) ** 0.25)
 
 
 def fock_state(photons: int, max_photons: int) -> qutip.Qobj:
@@ -57,7 +69,7 @@ def fock_state(photons: int, max_photons: int) -> qutip.Qobj:
     photons, max_photons = checks.whole_number("photons", photons, 0), checks.cutoff(max_photons)
     if photons > max_photons:
         raise ValueError(f"{photons} photons do not fit under max_photons={max_photons}")
-    return qutip.Qobj(states.fock_ket(photons, max_photons))
+    return _truncated_ket(qutip.fock(max_photons + 1, photons).full())
 
 
 def _truncated_ket(amplitudes: Complex) -> qutip.Qobj:
@@ -84,7 +96,17 @@ def apply_loss(state: qutip.Qobj, transmissivity: float) -> qutip.Qobj:
     """
     if not 0 <= checks.finite_number("transmissivity", transmissivity) <= 1:
         raise ValueError(f"transmissivity must lie in [0, 1], not {transmissivity}")
-    return as_state(states.after_loss(density_matrix(state), float(transmissivity)))
+    rho, tau = density_matrix(state), float(transmissivity)
+    if not 1 < len(rho) <= checks.MAX_PHOTONS + 1:  # the closed form is much faster for large ρ
+        return as_state(states.after_loss(rho, tau))
+    # Σ E_k ρ E_k†, with the Kraus operators E_k = τ^(n/2) √((1 - τ)ᵏ / k!) aᵏ.
+    a = qutip.destroy(len(rho), dtype="dia")
+    total = term = qutip.Qobj(rho)
+    for k in range(1, len(rho)):
+        term = (1 - tau) / k * (a @ term @ a.dag())
+        total = total + term
+    damping = np.sqrt(tau) ** np.arange(len(rho))
+    return as_state(total.full() * np.outer(damping, damping))
 
 
 def probability_beyond(state: qutip.Qobj, max_photons: int) -> float:

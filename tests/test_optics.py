@@ -3,7 +3,64 @@ import pytest
 import qutip
 
 import qhlib as qh
+from qhlib.core import states
 from qhlib.optics import wigner
+
+# The second would round every small element of a sparse result to zero.
+SETTINGS = [{}, {"default_dtype": "CSR", "auto_tidyup_atol": 1e-3}]
+
+
+@pytest.fixture(params=SETTINGS, ids=["default", "sparse"])
+def qutip_settings(request):
+    with qutip.CoreOptions(**request.param):
+        yield
+
+
+def assert_same(state, array):
+    assert state.dtype is qutip.data.Dense
+    assert state.dims == qutip.Qobj(array).dims
+    assert np.abs(state.full() - qutip.Qobj(array).full()).max() < 1e-12
+
+
+@pytest.mark.filterwarnings("ignore::qhlib.CutoffWarning")
+@pytest.mark.usefixtures("qutip_settings")
+@pytest.mark.parametrize("cutoff", [0, 1, 2, 15, 80])
+def test_kets_are_the_closed_forms(cutoff):
+    kets = [(qh.fock_state(cutoff, cutoff), states.fock_ket(cutoff, cutoff))]
+    for alpha in (1e-150, 1e-8j, 1, -2.5, 1 + 1.2j, np.sqrt(cutoff + 1)):
+        for odd in {False, cutoff > 0}:
+            kets += [(qh.cat_state(alpha, cutoff, odd=odd), states.cat_ket(alpha, cutoff, odd))]
+    for ratio in (1e-15, 0.01, 0.75, 1, 1 + 1e-9, 30, 1e15):
+        kets += [(qh.squeezed_vacuum(ratio, cutoff), states.squeezed_ket(ratio, cutoff))]
+    for ket, closed_form in kets:
+        assert_same(ket, closed_form / np.linalg.norm(closed_form))
+
+
+@pytest.mark.usefixtures("qutip_settings")
+@pytest.mark.parametrize("levels", [1, 2, 11, 81, 82])
+def test_loss_is_the_closed_form(levels):
+    ket = np.random.default_rng(levels).normal(size=(levels, 2)) @ [1, 1j]
+    ket /= np.linalg.norm(ket) * np.sign(ket[0])  # with one level, QuTiP takes it for a matrix
+    pure = np.outer(ket, ket.conj())
+    mixed = (pure + np.eye(levels) / levels) / 2
+    for transmissivity in (0, 1e-300, 0.01, 0.8, 1 - 1e-12, 1):
+        for given, rho in [(ket, pure), (mixed, mixed)]:
+            lossy = qh.apply_loss(qutip.Qobj(given), transmissivity)
+            assert_same(lossy, states.after_loss(rho, transmissivity))
+
+
+def test_the_smallest_odd_cat_is_one_photon():
+    assert qh.cat_state(1e-200, 3, odd=True) == qutip.fock(4, 1)
+
+
+@pytest.mark.parametrize("odd", [False, True])
+def test_the_warning_gives_the_share_that_is_cut_off(odd):
+    cut_off = 1 - np.linalg.norm(states.cat_ket(0.9, 1, odd)) ** 2
+    with pytest.warns(qh.CutoffWarning, match=f"cuts off {cut_off:.2%}"):
+        qh.cat_state(0.9, 1, odd=odd)
+    cut_off = 1 - np.linalg.norm(states.squeezed_ket(0.1, 6 + odd)) ** 2
+    with pytest.warns(qh.CutoffWarning, match=f"cuts off {cut_off:.2%}"):
+        qh.squeezed_vacuum(0.1, 6 + odd)
 
 
 def truncated(ket, max_photons):
@@ -57,13 +114,6 @@ def test_negativity_of_a_photon_vanishes_at_half_loss():
     assert qh.wigner_negativity(qh.apply_loss(photon, 0.5)) < 1e-9
 
 
-def test_truncation_warns():
-    with pytest.warns(qh.CutoffWarning, match="cuts off"):
-        qh.cat_state(2.0, 6)
-    with pytest.warns(qh.CutoffWarning, match="cuts off"):
-        qh.squeezed_vacuum(0.1, 6)
-
-
 @pytest.mark.parametrize(
     ("state", "cause"),
     [
@@ -104,9 +154,9 @@ def test_bad_arguments_name_their_cause(call, cause):
 
 def test_a_solvers_errors_are_accepted_and_clipped():
     a, times = qutip.destroy(20), np.linspace(0, 10, 50)
-    states = qutip.mesolve(a.dag() * a, qh.cat_state(2, 19), times, [0.1 * a]).states
-    assert min(state.eigenenergies()[0] for state in states) < -1e-6
-    for state in states:
+    path = qutip.mesolve(a.dag() * a, qh.cat_state(2, 19), times, [0.1 * a]).states
+    assert min(state.eigenenergies()[0] for state in path) < -1e-6
+    for state in path:
         clipped = qh.apply_loss(state, 1)
         assert clipped.eigenenergies()[0] > -1e-12
         assert (clipped - state).norm() < 1e-3
