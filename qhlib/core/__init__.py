@@ -1,4 +1,4 @@
-"""The paper's method, as functions of plain arrays. It imports nothing else from qhlib.
+"""The paper's method, as functions of plain arrays. It needs only NumPy, so a browser can run it.
 
 Read the files in this order: states, povm, sampling, binning, likelihood, solvers. They check no
 arguments and give no warnings: the public functions do that, and then call these.

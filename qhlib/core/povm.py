@@ -16,7 +16,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.hermite import hermgauss
-from scipy.special import erfc
 
 from . import Complex, Indices, Real
 from .states import loss_amplitudes
@@ -111,6 +110,11 @@ def cumulative_features(x: Real, max_photons: int, efficiency: float | Real = 1.
     """I_k = ∫ φ_k from -∞ to x: the features of all outcomes below x."""
     x = np.clip(x, -100, 100)
     return _integrals(erfc(-x), point_features(x, max_photons, efficiency), efficiency)
+
+
+def erfc(x: Real) -> Real:
+    """erfc(x) = 1 - erf(x) for an array, which NumPy lacks."""
+    return np.fromiter(map(math.erfc, x.ravel().tolist()), float, x.size).reshape(x.shape)
 
 
 def _integrals(erf_difference: Real, differences: Real, efficiency: float | Real) -> Real:

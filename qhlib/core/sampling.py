@@ -6,7 +6,6 @@ Each sampler takes the state that reaches a perfect detector: apply `after_loss`
 from functools import lru_cache
 
 import numpy as np
-from scipy.integrate import cumulative_simpson
 
 from . import Complex, Indices, Real
 from .povm import (
@@ -86,14 +85,19 @@ def sample_by_inversion(
         features = _features_below_edges(len(rho) - 1)
         integrals = (row @ features for row in coefficients(rho, phases))
     else:
-        integrals = (
-            cumulative_simpson(marginal(rho, edges, theta), x=edges, initial=0) for theta in phases
-        )
+        integrals = (_running_integral(marginal(rho, edges, theta), edges) for theta in phases)
     draws = []
     for integral, size in zip(integrals, sizes, strict=True):
         rising = np.maximum.accumulate(integral)  # rounding must not make it fall
         draws.append(np.interp(rng.random(size), rising, edges))
     return np.concatenate(draws)
+
+
+def _running_integral(density: Real, edges: Real) -> Real:
+    """Simpson's rule: the area under a parabola through each pair of cells, cell by cell."""
+    left, middle, right = density[:-2:2], density[1::2], density[2::2]
+    areas = np.column_stack([5 * left + 8 * middle - right, 5 * right + 8 * middle - left])
+    return np.append(0, areas.cumsum()) * np.ptp(edges) / (12 * _CELLS)
 
 
 @lru_cache(maxsize=4)

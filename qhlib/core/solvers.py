@@ -9,8 +9,6 @@ from collections.abc import Callable, Generator, Iterator
 from itertools import islice
 
 import numpy as np
-from scipy.linalg import eigh_tridiagonal
-from scipy.linalg.lapack import zpotrf
 
 from . import Complex, Real
 from .likelihood import Likelihood, gap
@@ -32,11 +30,10 @@ def gap_within(tolerance: float, gradient: Complex, samples: float) -> bool:
 
     Cholesky's factorisation fails if it is not, and tells that sooner than the eigenvalues do.
     """
-    size = gradient.shape[-1]
-    for matrix in ((samples + tolerance) * np.eye(size) - gradient).reshape(-1, size, size):
-        _, failed = zpotrf(matrix)
-        if failed:
-            return False
+    try:
+        np.linalg.cholesky((samples + tolerance) * np.eye(gradient.shape[-1]) - gradient)
+    except np.linalg.LinAlgError:
+        return False
     return gap(gradient, samples) <= tolerance
 
 
@@ -49,12 +46,17 @@ def rrr(likelihood: Likelihood, tolerance: float) -> Iterator[Complex]:
     At the maximum Rρ = Nρ, so there the step changes nothing.
     """
     factor = np.eye(likelihood.max_photons + 1, dtype=complex)
+    top = factor[0]  # R's top eigenvector turns slowly, so an old one often shows a gap at no cost
     while True:
         rho = state_from_factor(factor)
         yield rho
         value, gradient = likelihood.evaluate(rho)
-        if value == -np.inf or gap_within(tolerance, gradient, likelihood.samples):
+        if value == -np.inf:
             return
+        if np.vdot(top, gradient.dot(top)).real - likelihood.samples <= tolerance:
+            if gap(gradient, likelihood.samples) <= tolerance:
+                return
+            top = np.linalg.eigh(gradient).eigenvectors[:, -1]
         factor = gradient.dot(factor)
         factor /= np.vdot(factor, factor).real ** 0.5
 
@@ -134,7 +136,7 @@ def best_step(
         diagonal[k - 1], beside[k - 1] = overlaps[-1], vector.dot(vector) ** 0.5
         exhausted = k == len(basis) - 1 or beside[k - 1] <= 1e-12 * abs(diagonal[0])
         if exhausted or k == next_check:
-            curvatures, axes = eigh_tridiagonal(diagonal[:k], beside[: k - 1], check_finite=False)
+            curvatures, axes = np.linalg.eigh(np.diag(diagonal[:k]) + np.diag(beside[: k - 1], -1))
             along_axes = _maximum_in_ball(norm * axes[0], curvatures, trust)
             if exhausted or beside[k - 1] * abs(axes[-1] @ along_axes) <= accuracy * norm:
                 break

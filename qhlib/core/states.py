@@ -3,8 +3,9 @@
 A ket is cut off at t photons and not normalised again, so its norm shows how much was kept.
 """
 
+import math
+
 import numpy as np
-from scipy.special import comb, gammaln, xlogy
 
 from . import Complex, Real
 
@@ -15,7 +16,8 @@ def cat_ket(alpha: complex, max_photons: int, odd: bool = False) -> Complex:
     With `odd` it is |α⟩ - |-α⟩, which has only the odd n.
     """
     n, mean = np.arange(max_photons + 1), abs(alpha) ** 2
-    poisson = np.exp(xlogy(n, mean) - mean - gammaln(n + 1))
+    log_factorials = np.array([math.lgamma(k + 1) for k in n])
+    poisson = np.exp(n * np.log(mean) - mean - log_factorials) if mean else n == 0
     share_with_this_parity = -np.expm1(-2 * mean) / 2 if odd else (1 + np.exp(-2 * mean)) / 2
     magnitudes = np.where(n % 2 == odd, np.sqrt(poisson / share_with_this_parity), 0)
     return magnitudes * np.exp(1j * n * np.angle(alpha))
@@ -29,7 +31,7 @@ def squeezed_ket(variance_ratio: float, max_photons: int) -> Complex:
     ket = np.zeros(max_photons + 1, complex)
     pairs = np.arange(max_photons // 2 + 1)
     tanh_r = (1 - variance_ratio) / (1 + variance_ratio)
-    ket[::2] = (-tanh_r / 2) ** pairs * np.sqrt(comb(2 * pairs, pairs))
+    ket[::2] = (-tanh_r / 2) ** pairs * np.sqrt([float(math.comb(2 * k, k)) for k in pairs])
     return ket * (1 - tanh_r**2) ** 0.25
 
 
@@ -51,7 +53,9 @@ def loss_amplitudes(transmissivity: float, dimension: int) -> Real:
     """
     lost, photons = np.ogrid[:dimension, :dimension]
     kept = np.maximum(photons - lost, 0)
-    return np.sqrt(comb(photons, lost) * transmissivity**kept * (1 - transmissivity) ** lost)
+    ways = np.ones((dimension, dimension))  # C(n, k) = C(n, k-1) (n - k + 1) / k
+    np.cumprod(kept[:-1] / lost[1:], axis=0, out=ways[1:])
+    return np.sqrt(ways * transmissivity**kept * (1 - transmissivity) ** lost)
 
 
 def after_loss(rho: Complex, transmissivity: float) -> Complex:
