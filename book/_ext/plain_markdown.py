@@ -24,7 +24,7 @@ from sphinxcontrib.bibtex.roles import CitationRef
 
 BIBLIOGRAPHY = "book/reference/bibliography"
 SOURCE_PAGE = "book/reference/source"
-READING_ORDER = ["states", "povm", "sampling", "binning", "likelihood", "solvers"]
+READING_ORDER = ["states", "povm", "sampling", "binning", "likelihood", "solvers", "wigner"]
 SOURCE_LINK = re.compile(r"\]\((?:\.\./)+qhlib/core/(\w+)\.py(?:#(\w+))?\)")
 
 

@@ -21,6 +21,7 @@ from .povm import (
     wavefunctions,
 )
 
+FEWEST_FOR_INVERSION = 50  # samples a phase; with fewer, rejection is faster
 _CELLS = 8192
 _MOST_FOR_FEATURES = 80  # photons; their table grows as t³
 _BATCH = 20_000

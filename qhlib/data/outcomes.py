@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +10,8 @@ import numpy as np
 from ..core import Indices, Real
 
 MOST_PHASE_SETTINGS = 360  # more phases than this make a scan
+FEWEST_FOR_FEATURES = 60_000  # elements of all Π. With fewer, one product with them is faster.
+FEWEST_TO_SUMMARISE = 6000
 _SHORTEST_ROW = 4  # shorter rows are slower than single outcomes
 _LONGEST_ROW = 4096
 
@@ -73,6 +76,50 @@ def _row_length(sizes: Indices, total: int) -> int:
         return 1
     pieces = math.ceil(length / _LONGEST_ROW)
     return math.ceil(length / pieces)
+
+
+def summary(groups: Outcomes, max_photons: int, finer: float = 1) -> Outcomes:
+    """Two weighted points in each bin that have the same first three moments as the bin's samples.
+
+    This is Gauss's two-point rule for the samples themselves, so a sum of ln p over the points
+    differs from the sum over the samples only in the fourth power of the width.
+    """
+    repeats = groups.counts
+    samples = groups.x.size if repeats is None else repeats.sum()
+    # The resulting error in R grows as N t width⁴; this width keeps it near 0.1.
+    width = 2.8 * (samples * (max_photons + 1)) ** -0.25 / finer
+    scaled = groups.x / width
+    bins = np.floor(scaled)
+    scaled -= bins
+    first, length = bins.min(), int(bins.max() - bins.min()) + 1
+    bins += (np.arange(groups.sizes.size) * length - first).repeat(groups.sizes)
+    labels = bins.astype(np.intp)
+    counts = np.bincount(labels, repeats)
+    occupied = np.flatnonzero(counts)
+    counts = counts[occupied]
+    weighted = scaled if repeats is None else scaled * repeats
+    squares = weighted * scaled
+    mean, second, third = (
+        np.bincount(labels, power)[occupied] / counts
+        for power in (weighted, squares, squares * scaled)
+    )
+    variance = np.maximum(second - mean**2, 1e-9)  # the floor hides rounding in a lone sample
+    skew = (third - mean * (3 * second - 2 * mean**2)) / (2 * variance)
+    half_distance = np.sqrt(skew**2 + variance)
+    group, position = np.divmod(occupied, length)
+    side = np.array([-1, 1])
+    points = ((first + position + mean + skew)[:, None] + half_distance[:, None] * side) * width
+    weights = counts[:, None] * (1 - (skew / half_distance)[:, None] * side) / 2
+    return groups._replace(sizes=2 * np.bincount(group), x=points.ravel(), counts=weights.ravel())
+
+
+def summaries_of(points: Outcomes, max_photons: int) -> Iterator[Outcomes]:
+    """Ever finer summaries, for as long as they have under half as many points."""
+    for finer in (1, 4, 16):
+        fewer = summary(points, max_photons, finer)
+        if 2 * fewer.x.size > points.x.size:
+            return
+        yield fewer
 
 
 class Data(ABC):

@@ -16,8 +16,6 @@ from .histogram import Histogram
 from .outcomes import MOST_PHASE_SETTINGS
 from .quadratures import Quadratures
 
-_SAMPLES_WORTH_A_TABLE = 50
-
 
 def simulate(
     state: qutip.Qobj,
@@ -93,7 +91,7 @@ def _draw(
 ) -> Real:
     """sizes[0] samples at phases[0], then sizes[1] at phases[1], and so on."""
     detected = after_loss(rho, efficiency)
-    few_at_each_phase = sampler is None and sizes.mean() < _SAMPLES_WORTH_A_TABLE
+    few_at_each_phase = sampler is None and sizes.mean() < sampling.FEWEST_FOR_INVERSION
     if (
         few_at_each_phase
         and phases.size > MOST_PHASE_SETTINGS

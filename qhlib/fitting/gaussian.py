@@ -16,10 +16,9 @@ from scipy.special import ndtr
 
 from ..core import Real
 from ..data.histogram import Histogram
-from ..data.outcomes import Outcomes
+from ..data.outcomes import Outcomes, summary
 from ..data.quadratures import Quadratures
 from .basis import Basis, Estimate
-from .likelihoods import summary
 
 _MOST_STEPS = 60
 

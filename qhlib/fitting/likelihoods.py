@@ -15,13 +15,17 @@ from ..core.likelihood import Block, FeatureLikelihood, Likelihood
 from ..core.povm import scan_harmonics
 from ..data.binning import binned, counted
 from ..data.histogram import Histogram
-from ..data.outcomes import Outcomes
+from ..data.outcomes import (
+    FEWEST_FOR_FEATURES,
+    FEWEST_TO_SUMMARISE,
+    Outcomes,
+    summaries_of,
+    summary,
+)
 from ..data.quadratures import DEFAULT_PHASE_BINS, Quadratures, folded
 from .basis import Basis
 
 _MOST_DENSE_ELEMENTS = 2**27  # 1 GB
-_FEWEST_FOR_FEATURES = 60_000  # elements of all Π. With fewer, one product with them is faster.
-_FEWEST_TO_SUMMARISE = 6000
 _FEWEST_IN_A_SCAN = 1500  # a sample with its own phase costs more
 _FEWEST_PHASE_BINS = 44
 _BLOCK_FEATURES = 2**19  # 4 MB, so that a block is still in the processor's cache when reused
@@ -35,7 +39,7 @@ def likelihood_in(basis: Basis, outcomes: Outcomes, cutoff: int, dense: bool = F
     """
     parts = list(basis.sub_phases(outcomes.phases, outcomes.phase_widths, cutoff))
     elements = outcomes.x.size * (cutoff + 1) ** 2
-    if len(parts) == 1 and not dense and elements > _FEWEST_FOR_FEATURES:
+    if len(parts) == 1 and not dense and elements > FEWEST_FOR_FEATURES:
         return BlockLikelihood(basis.mapped(outcomes), cutoff)
     if elements > _MOST_DENSE_ELEMENTS:
         advice = (
@@ -79,12 +83,8 @@ def summaries(basis: Basis, data: Quadratures | Histogram, cutoff: int) -> Itera
         if data.efficiency <= 0.95:
             yield BlockLikelihood(summary(folded(samples, bins), cutoff, finer=1 / 3), cutoff)
         yield BlockLikelihood(summary(folded(samples, 2 * bins), cutoff), cutoff)
-    elif size >= _FEWEST_TO_SUMMARISE:
-        points = basis.mapped(data._points())
-        for finer in (1, 4, 16):
-            outcomes = summary(points, cutoff, finer)
-            if 2 * outcomes.x.size > size:
-                return
+    elif size >= FEWEST_TO_SUMMARISE:
+        for outcomes in summaries_of(basis.mapped(data._points()), cutoff):
             yield BlockLikelihood(outcomes, cutoff)
 
 
@@ -178,38 +178,3 @@ class ScanBlock(Block):
         table, harmonics = table.reshape(size, 2, -1), self.harmonics.T.reshape(size, 2, -1)
         for odd in range(min(size, 2)):
             yield table[odd::2, :, odd::2], harmonics[odd::2], self.features.T[0, odd::2]
-
-
-def summary(groups: Outcomes, max_photons: int, finer: float = 1) -> Outcomes:
-    """Two weighted points in each bin that have the same first three moments as the bin's samples.
-
-    This is Gauss's two-point rule for the samples themselves, so a sum of ln p over the points
-    differs from the sum over the samples only in the fourth power of the width.
-    """
-    repeats = groups.counts
-    samples = groups.x.size if repeats is None else repeats.sum()
-    # The resulting error in R grows as N t width⁴; this width keeps it near 0.1.
-    width = 2.8 * (samples * (max_photons + 1)) ** -0.25 / finer
-    scaled = groups.x / width
-    bins = np.floor(scaled)
-    scaled -= bins
-    first, length = bins.min(), int(bins.max() - bins.min()) + 1
-    bins += (np.arange(groups.sizes.size) * length - first).repeat(groups.sizes)
-    labels = bins.astype(np.intp)
-    counts = np.bincount(labels, repeats)
-    occupied = np.flatnonzero(counts)
-    counts = counts[occupied]
-    weighted = scaled if repeats is None else scaled * repeats
-    squares = weighted * scaled
-    mean, second, third = (
-        np.bincount(labels, power)[occupied] / counts
-        for power in (weighted, squares, squares * scaled)
-    )
-    variance = np.maximum(second - mean**2, 1e-9)  # the floor hides rounding in a lone sample
-    skew = (third - mean * (3 * second - 2 * mean**2)) / (2 * variance)
-    half_distance = np.sqrt(skew**2 + variance)
-    group, position = np.divmod(occupied, length)
-    side = np.array([-1, 1])
-    points = ((first + position + mean + skew)[:, None] + half_distance[:, None] * side) * width
-    weights = counts[:, None] * (1 - (skew / half_distance)[:, None] * side) / 2
-    return groups._replace(sizes=2 * np.bincount(group), x=points.ravel(), counts=weights.ravel())

@@ -16,9 +16,10 @@ from .._parallel import one_blas_thread
 from ..core import Complex, Real
 from ..core.likelihood import Likelihood, gap
 from ..core.povm import as_hermitian, bin_features, coefficients, point_features
+from ..data.outcomes import summary
 from ..data.quadratures import Quadratures, check_quadratures
 from ..fitting.default_solver import information_matrix, maximum
-from ..fitting.likelihoods import BlockLikelihood, summary
+from ..fitting.likelihoods import BlockLikelihood
 from ..fitting.model_choice import rough_tolerance
 
 _PROBES = 16

@@ -11,8 +11,9 @@ from qhlib.core.likelihood import gap
 from qhlib.core.povm import as_real
 from qhlib.core.solvers import best_step, gap_within, quadratic_model, state_from_factor
 from qhlib.core.states import square_root
+from qhlib.data.outcomes import summary
 from qhlib.fitting.default_solver import default_solver, information_matrix, maximum, newton
-from qhlib.fitting.likelihoods import BlockLikelihood, summary
+from qhlib.fitting.likelihoods import BlockLikelihood
 
 RHO = qutip.rand_dm(5, distribution="ginibre", seed=1).full().copy(order="C")
 
