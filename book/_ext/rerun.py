@@ -1,12 +1,17 @@
-"""Rerun notebooks in place, keeping nothing that belongs to one run or one machine."""
+"""Rerun notebooks in place, keeping nothing that belongs to one run or one machine.
+
+Each picture is stored with a digest of its figure, for nbval to compare.
+"""
 
 import base64
 import os
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import nbformat
+from figure_digest import kernel_code
 from nbclient import NotebookClient
 
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
@@ -17,13 +22,14 @@ README_FIGURE = Path(__file__).parents[2] / ".github" / "figure-4.png"
 def rerun(path: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
     notebook.metadata.kernelspec = KERNEL
-    client = NotebookClient(
+    client: Any = NotebookClient(
         notebook,
         timeout=3600,
         record_timing=False,
         store_widget_state=False,
         coalesce_streams=True,
     )
+    client.on_notebook_start = lambda **_: client.kc.execute(kernel_code(), silent=True)
     with tempfile.TemporaryDirectory() as folder:
         client.execute(cwd=folder)
     notebook.metadata.pop("widgets", None)

@@ -1,14 +1,16 @@
-"""A pytest plugin that runs a notebook's checks in nbval's kernel, so that readers meet none.
+"""A pytest plugin that makes nbval compare figures and numbers, and run a notebook's checks.
 
 The checks of book/PATH.ipynb stand in tests/notebooks/checks/PATH.py, in sections:
 
     # %% cell-id
     # varies: took .* seconds
+    # varies in the figure: panel 2.*, y
+    # within 20%: \\d+ steps
     assert fit.converged
 
 A section runs right after the cell with that id, among the notebook's own variables. What stands
-above the first section runs with the earliest one. nbval compares every digit that a cell prints,
-but for the numbers inside a match of one of the section's `# varies:` patterns.
+above the first section runs with the earliest one. The comments are rules for that cell's outputs
+(see same_outputs.py): `varies` is for timings, and `within` for what a solver's last step decides.
 """
 
 import functools
@@ -21,8 +23,6 @@ import pytest
 CHECKS = Path(__file__).parents[1] / "notebooks" / "checks"
 BOOK = Path(__file__).parents[2] / "book"
 NOTEBOOKS = sorted([*BOOK.glob("*.ipynb"), *BOOK.glob("[!.]*/*.ipynb")])
-# With the spaces before it, which change with its length in a column of numbers.
-NUMBER = re.compile(r" *[-+−]?\d+(?:[.,]\d+)*(?:e[-+]?\d+)?|⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 
 
 def checks_of(notebook):
@@ -41,41 +41,41 @@ def read_sections(path):
     return header, dict(sections)
 
 
-def varying(code):
-    """The patterns of a section's `# varies:` lines."""
-    return re.findall(r"^# varies: *(.*\S)", code, re.MULTILINE)
+def compare_outputs(test, rules, fresh, stored):
+    """Takes the place of nbval's comparison, which wants equal digits and ignores pictures."""
+    from same_outputs import differences
+
+    found = list(differences(stored, fresh, rules))
+    test.comparison_traceback = [f"In the cell {test.cell.get('id')}:", *found]
+    return not found
 
 
-def mask(patterns, text):
-    """The text, with # for each number that lies in a match of one of the patterns."""
-    if not isinstance(text, str):
-        return text
-    spans = [match.span() for each in patterns for match in re.finditer(each, text, re.MULTILINE)]
+def pytest_runtest_call(item):
+    """Have the kernel add digests to its pictures, once nbval has started it."""
+    if getattr(item, "opens_notebook", False):
+        from figure_digest import kernel_code
 
-    def hide(number):
-        first = number.end() - len(number[0].lstrip())
-        return (
-            "#" if any(start < number.end() and first < end for start, end in spans) else number[0]
-        )
-
-    return NUMBER.sub(hide, text)
+        item.parent.kernel.kc.execute(kernel_code(), silent=True)
 
 
 def with_checks(notebook, cells):
     """nbval's tests of the cells, each followed by its section."""
+    # Imported late, since NumPy must load after two_workers.py has chosen the cores.
     from nbformat.v4 import new_code_cell
     from nbval.plugin import IPyNbCell
+    from same_outputs import read_rules
 
     path = checks_of(notebook.path)
     header, sections = read_sections(path)
     if unknown := sections.keys() - {test.cell.get("id") for test in cells}:
         raise LookupError(f"{path.name} names {sorted(unknown)}, but no code cell has such an id")
     for test in cells:
+        code = sections.get(test.cell.get("id"), "")
+        test.opens_notebook = test is cells[0]
+        test.compare_outputs = functools.partial(compare_outputs, test, read_rules(code))
         yield test
-        if (code := sections.get(test.cell.get("id"))) is None:
+        if not code:
             continue
-        if patterns := varying(code):
-            test.sanitize = functools.partial(mask, patterns)
         yield IPyNbCell.from_parent(
             notebook,
             name=f"Checks of {test.cell.id}",

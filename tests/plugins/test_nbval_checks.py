@@ -1,58 +1,69 @@
-"""The plugin that runs the checks, tried on a notebook of two cells."""
+"""The plugin, tried on a small notebook that is stored as `make notebooks` does."""
 
 import os
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import nbformat
 import nbval_checks
 import pytest
-from nbformat.v4 import new_code_cell, new_notebook, new_output
+import rerun
+from nbformat.v4 import new_code_cell, new_notebook
+
+CELLS = {
+    "first": "x = 1\nprint('7 fits took 0.5 s')",
+    "second": "x = 2\nprint('7 fits took 0.5 s')",
+    "same": "import matplotlib.pyplot as plt\n_ = plt.plot([1, 0.5, 2])",
+    "curve": "_ = plt.plot([1, 0.5, 2], label='raw')",
+    "explorer": """
+from qhlib.widgets import Slider, explore
+def draw(top):
+    return plt.bar([1, 2], [0.5, top], label='counts')[0].figure
+explore(draw, alt='Bars', top=Slider('Top', [1, 2]))""",
+}
 
 
-def validate(folder, checks):
-    cells = []
-    for name, source in {"first": "x = 1", "second": "x = 2"}.items():
-        stored = new_output("stream", text="7 fits took 0.5 s\n")
-        source += "\nprint('7 fits took 12.25 s')"
-        cells.append(new_code_cell(source, id=name, execution_count=1, outputs=[stored]))
-    nbformat.write(new_notebook(cells=cells), folder / "tiny.ipynb")
+def validate(folder, notebook, checks):
+    nbformat.write(notebook, folder / "tiny.ipynb")
     for part in ("plugins", "notebooks/checks"):
         (folder / part).mkdir(parents=True)
     shutil.copy(nbval_checks.__file__, folder / "plugins")
     (folder / "notebooks/checks/tiny.py").write_text(checks, "utf-8")
     command = [sys.executable, "-m", "pytest", "-v", "-p", "nbval_checks", "tiny.ipynb"]
     command += ["--nbval", "--nbval-current-env"]
-    environment = os.environ | {"PYTHONPATH": str(folder / "plugins")}
+    path = [folder / "plugins", Path(__file__).parent, Path(rerun.__file__).parent]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, path))}
     return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
 
 
 @pytest.mark.slow
-def test_a_section_runs_after_its_cell_and_masks_that_cell_alone(tmp_path):
+def test_failures_name_the_cell_and_the_curve_and_a_section_holds_for_its_cell_alone(tmp_path):
+    cells = [new_code_cell(source, id=name) for name, source in CELLS.items()]
+    nbformat.write(new_notebook(cells=cells), tmp_path / "tiny.ipynb")
+    rerun.rerun(tmp_path / "tiny.ipynb")
+    notebook = nbformat.read(tmp_path / "tiny.ipynb", as_version=4)
+    for cell in notebook.cells:
+        if cell.id != "same":
+            cell.source = cell.source.replace("0.5", "0.8")
+
     checks = "import math\n# %% second\nassert x == 1\n"
     checks += "# %% first\n# varies: took .* s\nassert x == math.cos(0)\n"
-    report = validate(tmp_path, checks).stdout
+    report = validate(tmp_path, notebook, checks).stdout
     failed = [line.split(" - ")[0] for line in report.splitlines() if line.startswith("FAILED")]
-    assert failed == ["FAILED tiny.ipynb::Cell 1", "FAILED tiny.ipynb::Checks of second"], report
-    assert "2 failed, 2 passed" in report
+    names = ["Cell 1", "Checks of second", "Cell 3", "Cell 4"]
+    assert failed == [f"FAILED tiny.ipynb::{name}" for name in names], report
+    assert "4 failed, 3 passed" in report
+    assert "In the cell second:\n0.5 is now 0.8" in report
+    assert "In the cell curve:" in report
+    assert 'panel 1, line "raw" #1f77b4 -, y: ' in report
+    assert 'In the cell explorer:\npanel 1, Rectangle "counts" #1f77b4, y: ' in report
 
 
 @pytest.mark.slow
 def test_a_section_for_an_unknown_cell_fails(tmp_path):
-    run = validate(tmp_path, "# %% third\nassert True\n")
+    notebook = new_notebook(cells=[new_code_cell("x = 1", id="first")])
+    run = validate(tmp_path, notebook, "# %% third\nassert True\n")
     assert run.returncode != pytest.ExitCode.OK
     assert "['third']" in run.stdout
-
-
-@pytest.mark.parametrize(
-    ("pattern", "text", "masked"),
-    [
-        ("took .* s", "7 fits took 1,200.5 s, or 3.", "7 fits took# s, or 3."),
-        (r"gap \S+", "gap -1.5e-07 in 3 steps", "gap# in 3 steps"),
-        ("^raw.*", "raw    9.5\nbinned 0.2", "raw#\nbinned 0.2"),
-        ("steps ", "steps 12", "steps 12"),
-    ],
-)
-def test_only_numbers_inside_a_match_are_masked(pattern, text, masked):
-    assert nbval_checks.mask([pattern], text) == masked

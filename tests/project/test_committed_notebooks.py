@@ -8,9 +8,11 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from figure_digest import VALUES
 from IPython.core.inputtransformer2 import TransformerManager
-from nbval_checks import NOTEBOOKS, checks_of, mask, read_sections, varying
+from nbval_checks import NOTEBOOKS, checks_of, read_sections
 from notebook_cells import EQUATION, FOLDED, fold_label
+from same_outputs import numbers, read_rules, shown
 
 ROOT = Path(__file__).parents[2]
 HIDING = FOLDED | {"remove-input", "remove-cell"}
@@ -89,11 +91,24 @@ def test_the_notebook_has_checks_for_cells_that_exist(path):
     assert sections.keys() <= {cell.id for cell in code_cells(path)}
 
 
-def test_each_mask_hides_a_stored_number(path):
+def test_each_picture_has_a_digest(path):
+    for cell in code_cells(path):
+        assert all(shown(cell.outputs)["image/png"]), f"{cell.id}: run `make notebooks`"
+
+
+def test_each_rule_applies_to_something_stored(path):
     _, sections = read_sections(checks_of(path))
     for cell in code_cells(path):
-        for pattern in varying(sections.get(cell.id, "")):
-            assert any(mask([pattern], text) != text for text in texts(cell)), (cell.id, pattern)
+        said = shown(cell.outputs)
+        digests = said.pop("image/png", [])
+        names = [line.partition(VALUES)[0] for digest in digests for line in digest or []]
+        everything = names + [text for each in said.values() for text in each]
+        for rule in read_rules(sections.get(cell.id, "")):
+            if rule.in_figure:
+                applies = any(re.search(rule.pattern, name) for name in names)
+            else:
+                applies = any(given for text in everything for _, given in numbers(text, [rule]))
+            assert applies, (cell.id, rule.pattern)
 
 
 def test_the_first_cell_shows_the_parameters_and_all_are_used(path):

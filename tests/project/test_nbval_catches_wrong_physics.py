@@ -50,7 +50,7 @@ def nbval(folder, notebook, *options):
     shutil.copy(ROOT / "book" / notebook, folder / notebook)
     command = [sys.executable, "-m", "pytest", notebook, "--exitfirst", "--nbval-current-env"]
     command += ["-p", "nbval_checks", *options]
-    path = os.pathsep.join(map(str, [folder, ROOT / "tests" / "plugins"]))
+    path = os.pathsep.join(map(str, [folder, ROOT / "tests" / "plugins", ROOT / "book" / "_ext"]))
     environment = os.environ | {"PYTHONPATH": path, "QHLIB_PROGRESS": "0"}
     return subprocess.run(
         command, cwd=folder, env=environment, capture_output=True, errors="replace"

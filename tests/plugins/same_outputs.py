@@ -1,0 +1,164 @@
+"""Whether a cell still shows what it stored: the same words, and numbers and figures that agree.
+
+Another processor rounds differently, and a solver may then stop a step sooner. So by default
+
+- a count must be equal;
+- a rounded number may be off by one in its last digit, but never by a factor of two;
+- a point in a figure may be off by `FIGURE_TOLERANCE` of its axis or its colour scale.
+
+A `Rule` allows more for a part of one cell's output.
+"""
+
+import base64
+import math
+import re
+from collections import defaultdict
+from decimal import Decimal
+from typing import NamedTuple
+from urllib.parse import unquote
+
+import numpy as np
+from figure_digest import VALUES, unpack
+
+FIGURE_TOLERANCE = 0.005
+ROUNDING_ERROR = 1e-11  # Numbers below this all stand for zero.
+NUMBER = re.compile(
+    r"[-+−]?(?<![\w#.])(?:\d{1,3}(?:,\d{3})+(?!\d)|\d+)(?:\.\d*)?(?<!\.)(?:e[-+]?\d+)?"
+    r"|(?<=10)⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+"
+)
+PLAIN = str.maketrans("−⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789", ",")
+DOWNLOAD = re.compile(r"data:text/[^,\s]*?(;base64)?,([^\s\"')>]*)")
+
+
+class Rule(NamedTuple):
+    """A tolerance for the numbers in a pattern's matches, or for the digest's lines that match."""
+
+    pattern: str
+    tolerance: float = math.inf
+    in_figure: bool = False
+
+
+def read_rules(code):
+    """The rules in a section of checks."""
+    lines = re.findall(r"^# (?:varies|within ([\d.]+)%)( in the figure)?: *(.*\S)", code, re.M)
+    return [
+        Rule(pattern, float(percent or "inf") / 100, bool(in_figure))
+        for percent, in_figure, pattern in lines
+    ]
+
+
+def differences(stored, fresh, rules=()):
+    """A sentence for each way in which two lists of outputs differ."""
+    old, new = shown(stored), shown(fresh)
+    for kind in sorted(old.keys() | new.keys()):
+        if len(old[kind]) != len(new[kind]):
+            yield f"{len(old[kind])} outputs of {kind} are stored, but {len(new[kind])} were shown"
+            continue
+        compare = figure_differences if kind == "image/png" else text_differences
+        for pair in zip(old[kind], new[kind], strict=True):
+            yield from compare(*pair, rules)
+
+
+def shown(outputs):
+    """The texts of each kind, and the digest of each picture. Widgets have only a random name."""
+    found = defaultdict(list)
+    for output in outputs:
+        forms = output.get("data") or {output.get("name", "error"): output.get("text", "")}
+        for kind, content in forms.items():
+            if kind == "image/png":
+                found[kind].append(output["metadata"].get("digest"))
+            elif "widget" not in kind:
+                found[kind].append(DOWNLOAD.sub(_download, str(content)))
+    return found
+
+
+def _download(address):
+    """The table that a link holds, with bars so that no comma passes for one in 20,000."""
+    text = base64.b64decode(address[2]).decode() if address[1] else unquote(address[2])
+    return "\n" + text.replace(",", "|")
+
+
+def numbers(text, rules):
+    """Each number in the text, with the widest tolerance that a rule gives it."""
+    spans = [
+        (*match.span(), rule.tolerance)
+        for rule in rules
+        if not rule.in_figure
+        for match in re.finditer(rule.pattern, text, re.M)
+    ]
+    for number in NUMBER.finditer(text):
+        given = [
+            each for start, end, each in spans if start < number.end() and number.start() < end
+        ]
+        yield number, max(given, default=0)
+
+
+def words(text):
+    """The text without its numbers, or the spaces that line them up."""
+    return [
+        " ".join(re.sub(r" *# *", "#", NUMBER.sub("#", line)).split()) for line in text.split("\n")
+    ]
+
+
+def text_differences(old, new, rules):
+    if words(old) != words(new):
+        lines = zip(*([*text.split("\n"), "(the end)"] for text in (old, new)), strict=False)
+        before, now = next(pair for pair in lines if words(pair[0]) != words(pair[1]))
+        yield f"{before!r} is now {now!r}"
+        return
+    for (before, tolerance), now in zip(numbers(old, rules), NUMBER.finditer(new), strict=True):
+        if not agree(before, now, tolerance):
+            around = old[max(before.start() - 40, 0) : before.end() + 20]
+            yield f"{before[0]} is now {now[0]}, in {' '.join(around.split())!r}"
+
+
+def agree(before, now, tolerance):
+    old, new = (Decimal(number[0].translate(PLAIN)) for number in (before, now))
+    smaller, larger = sorted([abs(old), abs(new)])
+    if tolerance == math.inf or larger < ROUNDING_ERROR:
+        return True
+    # 0.0096 ± 0.0009 may become 0.010 ± 0.001, so the coarser of the two counts.
+    last_digit = Decimal(10) ** max(each.as_tuple().exponent for each in (old, new))
+    if tolerance:
+        return abs(old - new) <= max(last_digit, Decimal(tolerance) * larger)
+    text, (start, end) = before.string, before.span()
+    is_rounded = re.search("[.e]", before[0]) or re.search(
+        "[%±]", text[max(start - 2, 0) : end + 2]
+    )
+    if not is_rounded or 0 < 2 * smaller <= larger:
+        return old == new
+    return abs(old - new) <= last_digit
+
+
+def figure_differences(old, new, rules):
+    if not old or not new:
+        yield "a picture has no digest of its figure: store it with `make notebooks`"
+        return
+    for stored, fresh in zip([*old, "(the end)"], [*new, "(the end)"], strict=False):
+        (name, _, before), (new_name, _, now) = stored.partition(VALUES), fresh.partition(VALUES)
+        yield from text_differences(name, new_name, rules)
+        if words(name) != words(new_name):
+            return  # The later lines no longer pair up.
+        tolerance = figure_tolerance(name, rules)
+        if before != now and tolerance < math.inf and (how := moved(before, now, tolerance)):
+            yield f"{name}: {how}"
+
+
+def figure_tolerance(name, rules):
+    given = [rule.tolerance for rule in rules if rule.in_figure and re.search(rule.pattern, name)]
+    return max([FIGURE_TOLERANCE, *given])
+
+
+def moved(before, now, tolerance):
+    """How the values of one line of a digest differ, if they do."""
+    if " to " in before:
+        old, new = (np.array(limits.split(" to "), float) for limits in (before, now))
+        return np.abs(new - old).max() > tolerance * np.ptp(old) and f"{before} is now {now}"
+    old, new = unpack(before), unpack(now)
+    if old.size != new.size:
+        return f"{old.size} values are now {new.size}"
+    moves = np.abs(new - old).round(6)
+    return moves.max() > tolerance and (
+        f"{np.sum(moves > tolerance)} of {old.size} values moved, "
+        f"number {moves.argmax() + 1} by {moves.max():.1%} of the scale"
+    )
