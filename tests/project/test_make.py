@@ -1,6 +1,7 @@
 """The Makefile and .ci/install, around a tiny project whose build is only counted."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -70,7 +71,7 @@ def path_with(tmp_path, *scripts):
     folders = [
         program(tmp_path / f"path {n}" / "python3.11", s).parent for n, s in enumerate(scripts)
     ]
-    for tool in ["sh", "dirname", "grep", "cat", "cksum", "rm"]:
+    for tool in ["sh", "dirname", "grep", "cat", "cksum", "rm", "rmdir"]:
         (folders[0] / tool).symlink_to(shutil.which(tool))
     return os.pathsep.join(map(str, folders))
 
@@ -90,11 +91,47 @@ def test_unfit_python_is_refused_before_anything_is_removed(project, tmp_path, s
     assert kept.exists()
 
 
+def install(project, **variables):
+    environment = os.environ | {"PYTHON": ""} | variables
+    command = ["sh", ".ci/install"]
+    return subprocess.run(command, cwd=project, env=environment, capture_output=True, text=True)
+
+
+@pytest.mark.parametrize("kind", ["old", "moved", "another Python", "no environment", "link"])
+def test_what_we_did_not_make_is_never_removed(project, tmp_path, kind):
+    venv = project / ".venv"
+    if kind == "link":  # To an environment that another copy of the project made.
+        venv.symlink_to(write(tmp_path / "other" / ".made-by-ci-install", "").parent)
+    kept = write(venv / "kept", "")
+    scripts = {"old": OLD_PYTHON, "moved": WORKING_PYTHON, "another Python": "echo another"}
+    if kind in scripts:
+        program(venv / "bin/python", scripts[kind])
+        program(venv / "bin/pip", "exit 1")
+        # Earlier releases wrote this record into a user's environment too.
+        write(venv / ".installed", "folder /elsewhere\n" if kind == "moved" else "")
+    run = install(project, PYTHON=sys.executable)
+    assert run.returncode != 0
+    assert "left as it is" in run.stderr
+    assert kept.exists()
+
+
+def test_an_environment_without_pip_is_kept_and_used_once_it_has_pip(project):
+    subprocess.run([sys.executable, "-m", "venv", "--without-pip", project / ".venv"], check=True)
+    kept = write(project / ".venv" / "kept", "")
+    advice = re.search(r"has no pip .*run: (.*)\)", install(project).stderr)[1]
+    subprocess.run(advice, shell=True, cwd=project, check=True)
+    assert install(project).returncode == 0
+    assert kept.exists()
+
+
 def test_life_of_an_environment(project, tmp_path):
     # One story, because each new environment takes seconds.
     program(project / ".venv/bin/python", OLD_PYTHON)
     program(project / ".venv/bin/pip", "exit 1")
     path = path_with(tmp_path, FAILING_SHIM, OLD_PYTHON, WORKING_PYTHON)
+    advice = install(project).stderr.splitlines()[-1]
+    subprocess.run(advice, shell=True, cwd=project, check=True)
+    assert (project / ".venv.old/bin/pip").exists()
     first = make(project, "draft", PATH=path + os.pathsep + os.defpath, PYTHONDONTWRITEBYTECODE="1")
     assert first.returncode == 0, first.stderr
     assert f"Making .venv with {tmp_path / 'path 2'}" in first.stdout
@@ -116,6 +153,10 @@ def test_life_of_an_environment(project, tmp_path):
     moved = project.rename(tmp_path / "moved")
     search = make(moved, "draft", PATH=path_with(tmp_path / "more", FAILING_SHIM))
     assert "Found no working Python" in search.stderr
+    # We made this one, so it is replaced.
+    quick = program(tmp_path / "python", f'[ "$2" = venv ] || {WORKING_PYTHON}')
+    assert install(moved, PYTHON=str(quick)).returncode == 0
+    assert not (moved / ".venv/bin").exists()
 
 
 def test_book_is_built_again_exactly_when_its_sources_change(project):
