@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from html import escape
 from pathlib import Path
+from traceback import walk_tb
 from typing import Any
 
 import ipywidgets
@@ -238,10 +239,10 @@ def picture(draw: Draw, position: Position) -> Image:
 
 @contextmanager
 def figure_at(draw: Draw, position: Position) -> Iterator[Figure]:
-    """Make one figure, and leave nothing open for the notebook to show a second time."""
-    open_before = set(plt.get_fignums())
+    """Make one figure, and close it, lest the notebook show it a second time."""
+    open_before, made = plt.get_fignums(), []
     try:
-        figure = draw(**position)
+        made = [figure := draw(**position)]
         if not isinstance(figure, Figure):
             raise TypeError(f"draw must return a matplotlib Figure, not {figure!r}")
         if figure.get_layout_engine() is None:
@@ -250,10 +251,14 @@ def figure_at(draw: Draw, position: Position) -> Iterator[Figure]:
         yield figure
     except Exception as error:
         error.add_note(f"The controls were at {position}.")
+        # A half-drawn figure is among the variables of the call that failed.
+        made += [v for frame, _ in walk_tb(error.__traceback__) for v in frame.f_locals.values()]
         raise
     finally:
-        for number in set(plt.get_fignums()) - open_before:
-            plt.close(number)
+        # Not every new figure is ours: JupyterLab redraws on its own thread, while cells run.
+        for each in made:
+            if isinstance(each, Figure) and getattr(each, "number", None) not in open_before:
+                plt.close(each)
 
 
 def render(figure: Figure) -> Image:

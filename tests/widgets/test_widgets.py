@@ -1,6 +1,8 @@
 import base64
+import contextlib
 import io
 import itertools
+import threading
 import warnings
 
 import explorer_frames
@@ -114,6 +116,25 @@ def test_notebook_output_is_a_widget_and_a_still_with_no_figure_left_open(swatch
     assert forms["text/plain"] == "<Explorer: a>"
     assert colour(decoded(forms["image/png"])) == [0.5, 0]
     assert plt.get_fignums() == before
+
+
+@pytest.mark.parametrize("fails", [False, True])
+def test_only_the_drawings_own_figure_is_closed(fails):
+    before = plt.get_fignums()
+
+    def draw(size):
+        figure = plt.figure(figsize=(size, size))
+        other_cell = threading.Thread(target=plt.figure, args=["of another cell"])
+        other_cell.start()
+        other_cell.join()
+        return 1 / 0 if fails else figure
+
+    with pytest.raises(ZeroDivisionError) if fails else contextlib.nullcontext():
+        explore(draw, alt="a", size=Slider("Size", [1, 2]))
+    assert plt.fignum_exists("of another cell")
+    explore(lambda size: plt.figure("of another cell"), alt="a", size=Slider("Size", [1, 2]))
+    assert len(plt.get_fignums()) == len(before) + 1
+    plt.close("of another cell")
 
 
 def test_notebook_output_needs_no_method_that_ipywidgets_7_lacks(swatch, monkeypatch):
