@@ -4,11 +4,11 @@ import sys
 from importlib import import_module
 from types import ModuleType
 
-# The private modules that pickles of version 0.1.0 name.
+# The private modules that pickles of versions 0.1.0 and 0.2.0 name.
 _OLD_MODULES = """
     _bin_width _binning _bootstrap _controls _cutoff _data _digitiser _experiments _goodness_of_fit
     _photon_number _povm _published _reading _reading._read _reconstruction _simulation _states
-    _wigner
+    _wigner widgets._explorer
 """
 _OLD_CACHES = ("Levels", "PhaseGroups")
 
@@ -50,6 +50,5 @@ class _OldModule(ModuleType):
             return _Discarded
         if name.startswith("__"):
             raise AttributeError(name)
-        return getattr(
-            import_module("qhlib.widgets" if name in ("Choice", "Slider") else "qhlib"), name
-        )
+        is_widget = name in ("Choice", "Slider", "_Explorer")
+        return getattr(import_module("qhlib.widgets" if is_widget else "qhlib"), name)

@@ -15,7 +15,7 @@ from .electronics import Levels, Rails, find_levels, find_rails, independent_str
 from .outcomes import MOST_PHASE_SETTINGS, Data, Outcomes
 
 DEFAULT_PHASE_BINS = 90
-_STORED = ("_theta", "_x", "_efficiency", "_vacuum_samples")  # all else is a cache
+_CACHES = ("_by_phase", "_levels", "_rails", "_stride", "_record")  # the last of version 0.2.0
 
 
 class Quadratures(Data):
@@ -114,17 +114,18 @@ class Quadratures(Data):
         )
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in _STORED}
+        return {name: value for name, value in vars(self).items() if name not in _CACHES}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = {"_vacuum_samples": 0} | state  # version 0.1.0 did not store it
-        vars(self).update({name: state[name] for name in _STORED})
+        vars(self).update({name: value for name, value in state.items() if name not in _CACHES})
         self._theta.flags.writeable = self._x.flags.writeable = False
 
     def _with(self, theta: Real, x: Real) -> "Quadratures":
         """The same detector with other samples, which are in our units and need no checks."""
         other = object.__new__(Quadratures)
-        vars(other).update(self.__getstate__(), _theta=theta, _x=x)
+        other._theta, other._x = theta, x
+        other._efficiency, other._vacuum_samples = self._efficiency, self._vacuum_samples
         return other
 
     @cached_property

@@ -119,7 +119,7 @@ def _row(bins: Histogram, row: int) -> Histogram:
 def _gathered(bars: Histogram) -> Histogram:
     """Join neighbours, up to half of Scott's width or of Leonhardt's, whichever is less."""
     centres, edges = bars._centres()[0], bars.edges[0]
-    variance = float(np.cov(centres, fweights=bars.counts[0], ddof=0)) + FINE_BIN**2
+    variance = float(np.cov(centres, aweights=bars.counts[0], ddof=0)) + FINE_BIN**2
     width = min(3.5 * variance**0.5 / min(bars._samples, 1e5) ** (1 / 3), leonhardt_width(variance))
     kept = [0]
     for index in range(1, edges.size - 1):

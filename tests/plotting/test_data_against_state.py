@@ -1,5 +1,7 @@
 """Every kind of data, drawn under a state whose distributions have a closed form."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 import qutip
@@ -36,6 +38,11 @@ def digitised(step, rail):
     return qh.Quadratures(data.theta, x, EFFICIENCY)
 
 
+def weighted(weight):
+    hist = qh.histogram(measured(), 0.1)
+    return dataclasses.replace(hist, counts=hist.counts * weight)
+
+
 KINDS = {
     "samples": measured,
     "scan": lambda: measured(np.linspace(-1, 11, SAMPLES)),
@@ -44,6 +51,7 @@ KINDS = {
     "binned random phase": lambda: qh.histogram(measured("random"), 1.0),
     "fine bins": lambda: qh.histogram(measured(), 0.001),
     "wide bins": lambda: qh.histogram(measured(), 1.5),
+    "weighted counts": lambda: weighted(0.37),
     "uneven and open": lambda: counted(UNEVEN, UNEVEN),
     "padded rows": lambda: counted(UNEVEN, [-np.inf, 0, np.inf], np.arange(-5.0, 6)),
     "digitised": lambda: digitised(0.5, 10),

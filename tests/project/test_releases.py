@@ -1,8 +1,9 @@
 """Programs written for a release keep working, and what they stored still opens.
 
-released/write.py records each release in a folder of its own.
+released/write.py and released/uses.py record each release in a folder of its own.
 """
 
+import copy
 import importlib
 import inspect
 import json
@@ -12,8 +13,10 @@ import runpy
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import joblib
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 import qutip
@@ -28,6 +31,7 @@ LOADERS = {
     "qutip": lambda folder: qutip.qload(folder / "objects"),
 }
 SECOND = Path(__file__).parent / "released" / "bad6c15"
+USES = SimpleNamespace(**runpy.run_path(SECOND.parent / "uses.py"))
 
 # Some releases of joblib restore an array in a way that NumPy has since deprecated.
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:joblib")
@@ -91,10 +95,61 @@ def test_stored_objects_load_and_work(release, loader):
     )
 
 
+def recorded_uses(release):
+    return json.loads((release / "uses.json").read_text("utf-8"))
+
+
+def annotated(release):
+    return pickle.loads((release / "annotated.pickle").read_bytes())
+
+
+@pytest.mark.parametrize("name", USES.functions_of_data())
+def test_each_function_takes_every_kind_of_data_that_it_ever_took(name):
+    calls = {call for release in RELEASES for call in recorded_uses(release)["calls"]}
+    for kind, data in USES.kinds_of_data().items():
+        if f"{name}({kind})" in calls:
+            assert USES.call(USES.functions_of_data()[name], data) is not None
+            plt.close("all")
+
+
+def test_every_class_keeps_its_attributes_and_methods(release):
+    for name, thing in annotated(release).items():
+        old, new = recorded_uses(release)[name], USES.interface(thing)
+        for attribute, kind in old.items():
+            assert new.get(attribute) in (kind, "settable"), (name, attribute)
+
+
+def test_what_a_user_added_to_an_object_is_stored_and_copied_with_it(release):
+    things = annotated(release)
+    assert things.keys() == recorded_uses(release).keys() - {"calls"}
+    assert things["_Explorer"]._repr_mimebundle_()["image/png"]
+    del things["Step"]  # A tuple takes no attributes.
+    if release.name == "fc17051":  # It did not store them.
+        vars(things["Quadratures"]).update(USES.NOTE)
+    for name, thing in things.items():
+        copies = copy.copy(thing), copy.deepcopy(thing), pickle.loads(pickle.dumps(thing))
+        for each in thing, *copies:
+            assert {key: getattr(each, key, None) for key in USES.NOTE} == USES.NOTE, name
+
+
+def test_no_cache_is_stored():
+    data = USES.kinds_of_data()["samples"]
+    fresh = pickle.dumps(data)
+    for name in dir(data):
+        getattr(data, name, None)
+    assert pickle.dumps(data) == fresh
+
+
 def test_old_paths_need_no_import_beforehand(release):
     code = "import pickle, sys; print(len(pickle.load(open(sys.argv[1], 'rb'))['Quadratures']))"
     command = [sys.executable, "-c", code, release / "objects.pickle"]
     assert subprocess.run(command, capture_output=True, text=True).stdout.strip() == "200"
+
+
+def test_the_old_path_of_an_explorer_needs_no_import_beforehand():
+    code = "import pickle; print(pickle.loads(b'cqhlib.widgets._explorer\\n_Explorer\\n.'))"
+    run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert "_Explorer" in run.stdout, run.stderr
 
 
 def test_new_pickles_name_public_paths_and_hold_no_cache(release):
