@@ -81,6 +81,11 @@ def parity(state):
     return state.diag().real @ (-1.0) ** np.arange(state.shape[0])
 
 
+def g2(state):
+    n, populations = np.arange(state.shape[0]), state.diag().real
+    return populations @ (n * (n - 1)) / (populations @ n) ** 2
+
+
 def one_experiment(case, samples, rng):
     data = qh.simulate(case.state, samples, 20, case.efficiency, rng)
     with warnings.catch_warnings(record=True, action="always") as raised:

@@ -103,6 +103,14 @@ def phases_misfit(moments: PhaseMoments, fit: CurveFit) -> list[Warning]:
     return [PhaseWarning(message)]
 
 
+def scale_or_phases(data: Data, moments: PhaseMoments, fit: CurveFit) -> list[Warning]:
+    """A wrong scale can make right phases look wrong, so the scale is named first."""
+    mean_square = moments.samples @ (moments.variance + moments.mean**2) / data._samples
+    if too_small := small_scale(data, float(mean_square)):
+        return uncertainty_broken(data, fit) or too_small
+    return uncertainty_broken(data, fit) + phases_misfit(moments, fit)
+
+
 def correlated(data: Quadratures | Histogram) -> list[Warning]:
     if isinstance(data, Histogram) or (k := data._stride) == 1:
         return []

@@ -30,6 +30,7 @@ from ..data.outcomes import Outcomes
 
 _NEGLIGIBLE_TAIL = 1e-8  # cutting it off moves a variance by under 1e-4 of the vacuum's
 _MOST_SUB_PHASES = 64
+_ROOM = 6  # photon numbers
 
 
 class Basis(NamedTuple):
@@ -131,6 +132,14 @@ class Estimate(NamedTuple):
         ratio = self.thermal_photons / (self.thermal_photons + 1)
         return int(math.log(tail) / math.log(ratio)) if ratio > 0 else 0
 
+    def roomy_cutoff(self, scale_error: float = 0.0) -> int:
+        """A cutoff that leaves σ room to depart from this estimate.
+
+        A relative error in the scale of x shifts bright light within its basis, which takes room.
+        """
+        shift = 3 * scale_error * abs(self.basis.displacement)
+        return self.cutoff() + _ROOM + round(shift**2 + 2 * shift)
+
     def curves(self, efficiency: float) -> Real:
         """The mean and the variance against θ, as in `data.curves`."""
         if self.sigma is not None and self.basis == PLAIN:
@@ -161,12 +170,15 @@ class Estimate(NamedTuple):
                 total += weight * np.einsum("mk,kme->me", rows, features)
         return total
 
+    def sigma_within(self, cutoff: int) -> Complex:
+        """σ as a matrix, up to a cutoff that is at least its own."""
+        if self.sigma is None:
+            return np.diag(thermal_populations(self.thermal_photons, cutoff)).astype(complex)
+        return np.pad(self.sigma, (0, cutoff + 1 - len(self.sigma)))
+
     def _kets_and_sigma(self) -> tuple[Complex, Complex]:
         cutoff = min(self.cutoff(_NEGLIGIBLE_TAIL / 10), MAX_STATE_PHOTONS)
-        sigma = self.sigma
-        if sigma is None:
-            sigma = np.diag(thermal_populations(self.thermal_photons, cutoff))
-        return self.basis.kets(cutoff), sigma
+        return self.basis.kets(cutoff), self.sigma_within(cutoff)
 
     def truncated(self, max_photons: int) -> Complex:
         """ρ in the photon-number basis, cut off here and not normalised again."""

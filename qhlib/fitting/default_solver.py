@@ -62,6 +62,11 @@ def maximum(
     return last[0] if last else rho
 
 
+def rough_tolerance(likelihood: Likelihood) -> float:
+    """Noise moves R by about √N. With a gap that is small beside that, L is all but at its top."""
+    return max(0.01 * likelihood.samples**0.5, 0.2)
+
+
 def tilted(likelihood: Likelihood, tilt: Complex) -> Objective:
     """L(ρ) + Tr(tilt ρ), and its gradient."""
     identity = np.eye(len(tilt))

@@ -13,6 +13,7 @@ from .._checks import MAX_PHOTONS, CutoffWarning, DataWarning, PhaseWarning, Squ
 from ..core import Real
 from ..core.binning import leonhardt_width
 from ..core.povm import bin_features, coefficients, point_features
+from ..core.states import fidelity
 from ..data.curves import (
     FEWEST_FOR_MOMENTS,
     CurveFit,
@@ -32,13 +33,12 @@ from ..data.plausibility import (
     digitiser_warnings,
     misfit,
     offset_found,
-    phases_misfit,
-    small_scale,
-    uncertainty_broken,
+    scale_or_phases,
 )
 from ..data.quadratures import Quadratures
 from .basis import PLAIN, Estimate
-from .likelihoods import cells_in
+from .default_solver import maximum, rough_tolerance
+from .likelihoods import cells_in, quick_likelihoods
 
 _CROWDED_TOP = 0.02
 _NOTICEABLE_MISS = 0.06  # of a variance, which is a quarter of a decibel
@@ -55,6 +55,9 @@ _NOTICEABLE_ROOM = 0.02
 # In Leonhardt's widths. The mean-photon variant reaches √2, and a cat's stripes go just beyond.
 _WIDEST = 1.5
 _FILLED = 0.02  # the weight from which the highest photon numbers count as filled
+_PULL = 8.0  # moves half the weight of σ where that costs about 2 in L
+_MANY_SAMPLES = 5000  # in a shorter record, everything is noisy
+_MOST_TO_PROBE = 30  # photons. A loss of over a half hides the fringes of more.
 
 
 def fit_warnings(
@@ -96,11 +99,9 @@ def _missed_moments(
     else:
         moments = phase_moments(data)
     fit = fit_curves(moments, data.vacuum_samples)
-    if wrong_phases := phases_misfit(moments, fit):
-        return wrong_phases
-    mean_square = moments.samples @ (moments.variance + moments.mean**2) / data._samples
-    wrong_scale = uncertainty_broken(data, fit) or small_scale(data, float(mean_square))
-    wrong_data = offset_found(data, fit, offset_shown) + wrong_scale
+    wrong_data = scale_or_phases(data, moments, fit)
+    if not any(isinstance(warning, PhaseWarning) for warning in wrong_data):
+        wrong_data = offset_found(data, fit, offset_shown) + wrong_data
     return wrong_data or _missed_variance(data, fit, curves, populations)
 
 
@@ -184,6 +185,30 @@ def _missed_shape(data: Quadratures | Histogram, estimate: Estimate) -> list[War
         f"for {count} cells. Check the scale (vacuum= or vacuum_variance=) and the efficiency, and "
         f"look for outliers. Light that is not Gaussian must fit within {MAX_PHOTONS} photons, "
         "once its displacement and its squeezing are taken out"
+    )
+    return [DataWarning(message)]
+
+
+def hidden_fringes(data: Quadratures | Histogram, estimate: Estimate) -> list[Warning]:
+    """Where loss hides fringes, σ is a mixture, and one of its main parts fits about as well.
+
+    Below an efficiency of 1/2 the detected light has no negativity left, so less doubt is enough.
+    """
+    mostly_lost, cutoff = data.efficiency <= 0.5, estimate.roomy_cutoff()
+    too_plain = estimate.sigma is None or (estimate.cutoff() < 5 and not estimate.basis.squeezing)
+    if not mostly_lost and (too_plain or data._samples < _MANY_SAMPLES):
+        return []
+    if cutoff <= (_MOST_TO_PROBE if mostly_lost else MAX_PHOTONS):
+        sigma = estimate.sigma_within(cutoff)
+        likelihood = quick_likelihoods(estimate.basis, data)(cutoff)
+        pulls = [_PULL * np.outer(ket, ket.conj()) for ket in np.linalg.eigh(sigma)[1].T[-2:]]
+        rivals = [maximum(likelihood, rough_tolerance(likelihood), pull, sigma) for pull in pulls]
+        if min(fidelity(rival, sigma) for rival in rivals) ** 2 > (0.9 if mostly_lost else 0.7):
+            return []
+    message = (
+        f"at efficiency={data.efficiency:g} these data do not fix the state: others that fit about "
+        "as well have another parity, or fringes that this one lacks. Take many more samples, or "
+        f"quote qh.moments(data){' or a qh.confidence_interval' * (cutoff <= _MOST_TO_PROBE)}"
     )
     return [DataWarning(message)]
 

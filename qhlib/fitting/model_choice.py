@@ -11,15 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import MAX_PHOTONS, MAX_STATE_PHOTONS, DataWarning
+from .._checks import MAX_PHOTONS, MAX_STATE_PHOTONS
 from ..core import Complex
-from ..core.likelihood import Likelihood
 from ..core.povm import farthest_quadrature
 from ..data.curves import FEWEST_FOR_MOMENTS, CurveFit, fit_curves, phase_moments
 from ..data.histogram import Histogram
 from ..data.quadratures import Quadratures
 from .basis import PLAIN, Basis, Estimate, too_bright
-from .default_solver import maximum
+from .default_solver import maximum, rough_tolerance
 from .diagnostics import measured_parameters
 from .gaussian import GaussianFit, fit_gaussian
 from .likelihoods import likelihood_in, quick_likelihoods, reach_in
@@ -27,20 +26,6 @@ from .likelihoods import likelihood_in, quick_likelihoods, reach_in
 _BEYOND_CHANCE = 10.0  # a χ² of two numbers, which chance passes in under 1% of data sets
 _AS_GOOD = 2.0  # among many candidates chance gains this much, so then the simpler model wins
 _PATIENCE = 3  # cutoffs that bring no gain. Light of one parity gains only at every other one.
-_ROOM = 6  # photon numbers
-_PARITY_TILT = 8.0  # moves the parity by 1/2 where that costs about 2 in L
-_FEWEST_FOR_FRINGES = 3  # photons
-_SQUEEZED_HANDICAP = 10
-_CLEAR_PARITY = 0.5
-_MANY_SAMPLES = 5000
-_MOST_FOR_PARITY = 30  # photons. Loss of over a half hides the parity of more.
-
-
-class Choice(NamedTuple):
-    basis: Basis
-    cutoff: int | None  # None for the Gaussian state
-    gaussian: GaussianFit
-    open_parities: tuple[float, float] | None = None  # their range, if the data leave it wide
 
 
 class _Candidate(NamedTuple):
@@ -53,7 +38,8 @@ class _Candidate(NamedTuple):
         return self.log_likelihood - self.parameters
 
 
-def choose_model(data: Quadratures | Histogram) -> Choice:
+def choose_model(data: Quadratures | Histogram, tolerance: float) -> tuple[Estimate, GaussianFit]:
+    """The winner, roughly fitted, and the Gaussian candidate."""
     if data._samples < FEWEST_FOR_MOMENTS:
         raise ValueError(
             f"{data._samples:g} samples are too few to choose a cutoff from: give max_photons"
@@ -61,32 +47,14 @@ def choose_model(data: Quadratures | Histogram) -> Choice:
     if data._outcomes().reach > farthest_quadrature(MAX_STATE_PHOTONS):
         raise too_bright()
     curves = fit_curves(phase_moments(data))
-    gaussian = fit_gaussian(data, curves.curves)
+    gaussian = fit_gaussian(data, curves.curves, min(tolerance, 1e-3))
     parameters = 1 if data._random_phase else 5
     candidates = [_Candidate(gaussian.estimate, gaussian.log_likelihood, parameters)]
     for basis, parameters in _bases(gaussian.estimate, curves):
-        candidates += _cutoffs(data, basis, parameters, _photons_in(basis, gaussian.estimate))
+        candidates += cutoffs_in(data, basis, parameters, _photons_in(basis, gaussian.estimate))
     best = max(candidate.score for candidate in candidates)
     as_good = [candidate for candidate in candidates if candidate.score >= best - _AS_GOOD]
-    estimate = min(as_good, key=lambda candidate: candidate.parameters).estimate
-    return _with_room(data, estimate, gaussian)
-
-
-def _with_room(data: Quadratures | Histogram, estimate: Estimate, gaussian: GaussianFit) -> Choice:
-    """Loss hides the fringes that tell an even state from an odd one.
-
-    The least cutoff then settles the parity by chance, so the fit gets a higher one.
-    """
-    basis, cutoff = estimate.basis, None if estimate.sigma is None else estimate.cutoff()
-    if data.efficiency > 0.5 and (cutoff or 0) < _FEWEST_FOR_FRINGES:
-        return Choice(basis, cutoff, gaussian)
-    roomy = min(roomy_cutoff(estimate), MAX_PHOTONS)
-    if data.efficiency <= 0.5 and roomy > _MOST_FOR_PARITY:
-        return Choice(basis, cutoff, gaussian, (-1, 1))
-    low, high = _parity_range(data, basis, roomy)
-    if _parity(estimate) - 0.5 < low and high < _parity(estimate) + 0.5:
-        return Choice(basis, cutoff, gaussian)
-    return Choice(basis, roomy if cutoff else cutoff, gaussian, (low, high))
+    return min(as_good, key=lambda candidate: candidate.parameters).estimate, gaussian
 
 
 def _bases(gaussian: Estimate, curves: CurveFit) -> list[tuple[Basis, int]]:
@@ -113,7 +81,7 @@ def _photons_in(basis: Basis, gaussian: Estimate) -> float:
     return shift**2 + (gaussian.thermal_photons + 0.5) * math.cosh(2 * squeezing) - 0.5
 
 
-def _cutoffs(
+def cutoffs_in(
     data: Quadratures | Histogram, basis: Basis, basis_parameters: int, photons: float
 ) -> list[_Candidate]:
     """σ at ever higher cutoffs, until the score stops rising."""
@@ -142,17 +110,7 @@ def _cutoffs(
     assert best_sigma is not None
     exact = likelihood_in(basis, outcomes, len(best_sigma) - 1).evaluate(best_sigma)[0]
     shift = exact + basis.log_jacobian(outcomes) - best.log_likelihood
-    for index, (estimate, value, parameters) in enumerate(found):
-        # A squeezed basis can mimic a cat's two peaks cheaply, but blurs the fringes between them.
-        if basis.squeezing and estimate.cutoff() >= _FEWEST_FOR_FRINGES:
-            parameters += _SQUEEZED_HANDICAP
-        found[index] = _Candidate(estimate, value + shift, parameters)
-    return found
-
-
-def rough_tolerance(likelihood: Likelihood) -> float:
-    """Noise moves R by about √N. With a gap that is small beside that, L is all but at its top."""
-    return max(0.01 * likelihood.samples**0.5, 0.2)
+    return [each._replace(log_likelihood=each.log_likelihood + shift) for each in found]
 
 
 def _parameters(sigma: Complex, gradient: Complex, samples: float) -> int:
@@ -164,46 +122,3 @@ def _parameters(sigma: Complex, gradient: Complex, samples: float) -> int:
     weight_or_resistance = np.linalg.eigvalsh(samples * (sigma - np.eye(size)) + gradient)
     rank = max(int(np.sum(weight_or_resistance > 0)), 1)
     return 2 * size * rank - rank**2 - 1
-
-
-def roomy_cutoff(estimate: Estimate, scale_error: float = 0.0) -> int:
-    """A cutoff that leaves σ room to depart from the chosen model.
-
-    A relative error in the scale of x shifts bright light within its basis, which takes room too.
-    """
-    shift = 3 * scale_error * abs(estimate.basis.displacement)
-    return estimate.cutoff() + _ROOM + round(shift**2 + 2 * shift)
-
-
-def _parity_range(data: Quadratures | Histogram, basis: Basis, cutoff: int) -> tuple[float, float]:
-    """The least and the greatest parity among states that fit about as well as the best."""
-    likelihood = quick_likelihoods(basis, data)(cutoff)
-    parity = np.diag((-1.0) ** np.arange(cutoff + 1))
-    low, high = (maximum(likelihood, 0.5, sign * _PARITY_TILT * parity) for sign in (-1, 1))
-    return _parity(Estimate(basis, low)), _parity(Estimate(basis, high))
-
-
-def _parity(estimate: Estimate) -> float:
-    """⟨(-1)ⁿ⟩ of σ, which is π times the Wigner function at the centre of the basis."""
-    if estimate.sigma is None:
-        return 1 / (2 * estimate.thermal_photons + 1)
-    return float(estimate.sigma.diagonal().real @ (-1.0) ** np.arange(len(estimate.sigma)))
-
-
-def open_parity(data: Quadratures | Histogram, choice: Choice, estimate: Estimate) -> list[Warning]:
-    """If most light is lost, any open parity; otherwise a clear one that may be reversed.
-
-    The latter needs a record long enough to be trusted: in a short one, everything is noisy.
-    """
-    if choice.open_parities is None:
-        return []
-    own, (low, high) = _parity(estimate), choice.open_parities
-    reversible = min(own, -low) > _CLEAR_PARITY or min(-own, high) > _CLEAR_PARITY
-    if data.efficiency > 0.5 and not (reversible and data._samples >= _MANY_SAMPLES):
-        return []
-    message = (
-        f"at efficiency={data.efficiency:g} these data do not fix the state: others that fit about "
-        "as well have another parity, and so other fringes in their Wigner function. Quote "
-        "qh.moments(data) or a qh.confidence_interval, or take many more samples"
-    )
-    return [DataWarning(message)]

@@ -10,7 +10,7 @@ import qutip
 from .. import _checks as checks
 from .._checks import DataWarning, PhaseWarning, warn
 from .._parallel import one_blas_thread
-from ..core import Complex, Real, binning
+from ..core import Real, binning
 from ..core.povm import farthest_quadrature
 from ..data.binning import as_measured, mean_photon_width
 from ..data.curves import (
@@ -31,16 +31,14 @@ from ..data.plausibility import (
     digitiser_warnings,
     independent,
     offset_found,
-    phases_misfit,
+    scale_or_phases,
     small_scale,
-    uncertainty_broken,
 )
 from ..data.quadratures import Quadratures
 from ..optics import as_state, check_truncation
-from .basis import PLAIN, Estimate
-from .diagnostics import measured_parameters
+from .basis import PLAIN
 from .gaussian import gaussian_estimate
-from .reconstruction import certified_fit
+from .model_choice import cutoffs_in
 
 _QUANTITIES = ("mean", "covariance", "offset", "squeezing_db", "antisqueezing_db", "angle")
 # What takes (A, B, C) to each element of the covariance of x and p.
@@ -103,7 +101,7 @@ class Moments:
         if np.isnan(self.mean).any() or np.isnan(self.covariance).any():
             raise ValueError("the phases do not fix the covariance: measure at three or more")
         max_photons = checks.whole_number("max_photons", max_photons, 0, checks.MAX_STATE_PHOTONS)
-        rho = gaussian_estimate(self.mean, self.covariance).truncated(max_photons) + 0j
+        rho = gaussian_estimate(self.mean, self.covariance).truncated(max_photons)
         check_truncation(rho.trace().real, max_photons)
         return as_state(rho / rho.trace().real)
 
@@ -165,7 +163,7 @@ def _implausible(
     if (thinned := independent(data)) is not data:
         by_phase = unbinned_moments(thinned)
         fit = fit_curves(by_phase, data.vacuum_samples)
-    return phases_misfit(by_phase, fit) or uncertainty_broken(data, fit)
+    return scale_or_phases(thinned, by_phase, fit)
 
 
 def _squeezing(fit: CurveFit, efficiency: float) -> Real:
@@ -278,7 +276,8 @@ def unbinned_moments(data: Quadratures | Histogram) -> PhaseMoments:
         return moments  # no state within our cutoff could be the guess
     moments = _guided_by_gaussian(hist, moments)
     if not gaussian_explains(hist, fit_curves(moments).curves):
-        guess = Estimate(PLAIN, _plainest_state(hist))
+        # Akaike's cutoff: more photons would only put noise where the bins cannot see.
+        guess = max(cutoffs_in(hist, PLAIN, 0, 1), key=lambda each: each.score).estimate
         moments = guided_moments(hist, guess.curves(hist.efficiency), guess.below)
     if np.min(moments.resolution) < _LEAST_RESOLUTION:
         message = (
@@ -321,17 +320,3 @@ def gaussian_explains(hist: Histogram, curves: Real) -> bool:
     chi_squared, cells = pearson(coarse, gaussian_below(curves, coarse))
     freedom = max(cells - hist.phases.size, 1)
     return chi_squared < freedom + 3 * (2 * freedom) ** 0.5
-
-
-def _plainest_state(hist: Histogram) -> Complex:
-    """The fit at Akaike's cutoff. More photons would only put noise where the bins cannot see."""
-    reach, best, since = hist._outcomes().reach, (-np.inf, np.ones((1, 1), complex)), 0
-    for t in np.unique(np.geomspace(1, checks.MAX_PHOTONS, 36).round().astype(int)):
-        if reach <= farthest_quadrature(t) or t == checks.MAX_PHOTONS:
-            fit = certified_fit(hist, t)
-            score, since = fit.log_likelihood - measured_parameters(hist, t), since + 1
-            if score > best[0]:
-                best, since = (score, fit.state.full()), 0
-            if since == 3:
-                break
-    return np.ascontiguousarray(best[1])

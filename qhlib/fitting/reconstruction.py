@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
 import qutip
 
 from .. import _checks as checks
@@ -21,10 +22,12 @@ from ..data.quadratures import Quadratures
 from ..optics import as_state
 from .basis import PLAIN, Basis, Estimate, in_photon_numbers
 from .default_solver import default_solver
-from .diagnostics import coarse_bins, fit_warnings, outliers
-from .gaussian import fit_gaussian
-from .likelihoods import likelihood_in, summaries
-from .model_choice import Choice, choose_model, open_parity
+from .diagnostics import coarse_bins, fit_warnings, hidden_fringes, outliers
+from .entropy import Penalty, choose_penalty
+from .likelihoods import likelihood_in, quick_likelihoods, summaries
+from .model_choice import choose_model
+
+_ROOM = 2  # photon numbers beyond Akaike's cutoff, which would set weak populations to zero
 
 
 @dataclass
@@ -63,7 +66,8 @@ class Fit:
     """The result of `reconstruct`.
 
     The last four attributes say which model a fit without `max_photons` chose. The state is then
-    D(α) S(ξ) σ S(ξ)† D(α)†: a small state σ, squeezed and displaced.
+    D(α) S(ξ) σ S(ξ)† D(α)†: a small state σ, squeezed and displaced. Unless it is Gaussian, σ
+    maximises L - λD, as `reconstruct` explains.
 
     Attributes
     ----------
@@ -71,26 +75,25 @@ class Fit:
         The density matrix in front of the detector, as a ``qutip.Qobj`` in the photon-number basis.
     log_likelihood
         Σ count × ln Tr(Πρ): of densities for raw data and bin centres, of probabilities for
-        integrated bins.
+        integrated bins. It is that of `state`, and never includes λD.
     gap
-        λ_max(R) - N. No state within the cutoff, and the chosen basis, has a log-likelihood higher
-        by more than this. For the Gaussian model it is an estimate, from the slope and the
-        curvature of the log-likelihood.
+        λ_max(R) - N. No state within the cutoff, and the chosen basis, has an L (or an L - λD)
+        higher by more than this. For a Gaussian state it is an estimate, from L's curvature.
     converged
         Whether the gap is within the tolerance.
     iterations
-        The number of steps taken.
+        The number of steps in the last climb, which follows any choice of the model.
     history
         If asked for, a `Step` for the start and for each iteration; otherwise empty.
     gaussian
         Whether σ is thermal light or the vacuum. That means that the data show no departure from
         a Gaussian state, and not that there is none: `confidence_interval` says how large a one
-        they allow. Likewise a low cutoff sets to zero the populations that the data cannot resolve.
+        they allow.
     displacement, squeezing
         α and ξ, as ``qutip.displace`` and ``qutip.squeeze`` take them. They describe the basis.
         For the light's own mean and squeezing, see `moments`.
     cutoff
-        The cutoff of σ. It is None for a Gaussian state, and if you gave `max_photons`.
+        That of σ: Akaike's, plus 2. It is None for a Gaussian state, or if you gave `max_photons`.
     """
 
     state: qutip.Qobj
@@ -127,6 +130,9 @@ def reconstruct(
     """Find the state that makes the data most likely, correcting for the detector's efficiency.
 
     It maximises L(ρ) = Σ count × ln Tr(Πρ), where Π is the operator of each sample or bin.
+    Without `max_photons`, a state that is not Gaussian maximises L - λD instead, where D is its
+    relative entropy to thermal light. That keeps noise from inventing negativity, but errs towards
+    mixed, classical states. The keywords from `method` on then apply to the climb of L - λD.
 
     Parameters
     ----------
@@ -156,8 +162,7 @@ def reconstruct(
         If the gap stays above the tolerance.
     DataWarning
         If the data are correlated, offset, clipped, coarsely rounded or too widely binned, or no
-        state explains them; without `max_photons`, also of outliers, and if loss leaves
-        the parity open.
+        state explains them; without `max_photons`, also of outliers, and if loss hides fringes.
     PhaseWarning
         If the phases do not fit the quadratures, or are too few for the estimate.
     CutoffWarning
@@ -177,7 +182,9 @@ def reconstruct(
     (True, True)
     """
     solver = Solver(povm, method, tolerance, max_iterations, history)
-    return checked_fit(data, max_photons, solver)[0]
+    fit = checked_fit(data, max_photons, solver)[0]
+    # QuTiP takes a 1 × 1 matrix for a number, so the vacuum alone gets an empty level.
+    return _in_photon_numbers(fit, np.eye(2, 1, dtype=complex)) if max_photons == 0 else fit
 
 
 @one_blas_thread()
@@ -186,7 +193,6 @@ def checked_fit(
 ) -> tuple[Fit, Estimate]:
     """`reconstruct`, and its state in the basis of the fit."""
     check_data(data)
-    choice = None
     if max_photons is not None:
         fit = certified_fit(data, checks.cutoff(max_photons), solver)
         estimate = Estimate(PLAIN, fit.state.full())
@@ -195,23 +201,26 @@ def checked_fit(
             "povm='center' distorts the likelihoods that choose a cutoff: give max_photons"
         )
     else:
-        choice = choose_model(data)
-        fit, estimate = _fit_of_choice(data, choice, solver)
+        fit, estimate = _chosen_fit(data, solver)
 
     # An estimate from bin centres, or from a climb cut short, is known to miss the data.
-    exact, chosen = fit.gap <= 1 and not solver.uses_centres(data), choice is not None
+    exact, chosen = fit.gap <= 1 and not solver.uses_centres(data), max_photons is None
     found = outliers(data, estimate) if chosen else []
     found = found or fit_warnings(independent(data), estimate, exact, chosen)
     found += coarse_bins(data, estimate, fit.state.full().diagonal().real)
-    if choice and not found:
-        found = open_parity(data, choice, estimate)
+    if chosen and not found:
+        found = hidden_fringes(data, estimate)
     warn(*correlated(data), *found)
     return fit, estimate
 
 
 @one_blas_thread()
 def certified_fit(
-    data: Quadratures | Histogram, max_photons: int, solver: Solver = DEFAULT, basis: Basis = PLAIN
+    data: Quadratures | Histogram,
+    max_photons: int,
+    solver: Solver = DEFAULT,
+    basis: Basis = PLAIN,
+    penalised: Penalty = lambda likelihood: likelihood,
 ) -> Fit:
     """The fit itself, whose state is σ in the basis. It warns only if it does not converge."""
     t = int(max_photons)
@@ -219,38 +228,38 @@ def certified_fit(
     if basis == PLAIN:
         checks.within_reach(outcomes.reach, t)
     likelihood = likelihood_in(basis, outcomes, t, dense=solver.method == "rrr-rga-dense")
+    objective, stand_ins = penalised(likelihood), map(penalised, summaries(basis, data, t))
     if solver.method == "lbfgs":
-        path = default_solver(likelihood, solver.tolerance, summaries(basis, data, t))
+        path = default_solver(objective, solver.tolerance, stand_ins)
     else:
-        path = (rrr if solver.method == "rrr" else rrr_rga)(likelihood, solver.tolerance)
+        path = (rrr if solver.method == "rrr" else rrr_rga)(objective, solver.tolerance)
     numbered = enumerate(islice(path, solver.max_iterations + 1))
     visited = deque(numbered, maxlen=None if solver.history else 1)
     jacobian = basis.log_jacobian(outcomes)
 
     def certify(rho: Complex) -> Step:
-        value, gradient = likelihood.evaluate(rho)
+        value, gradient = objective.evaluate(rho)
+        value = value if objective is likelihood else likelihood.evaluate(rho)[0]
         state = as_state(phase_averaged(rho) if data._random_phase else rho)
         return Step(state, value + jacobian, gap(gradient, likelihood.samples))
 
     return _judged([certify(rho) for _, rho in visited], visited[-1][0], solver.method, solver)
 
 
-def _fit_of_choice(
-    data: Quadratures | Histogram, choice: Choice, solver: Solver
-) -> tuple[Fit, Estimate]:
-    basis, cutoff, gaussian, _ = choice
-    if cutoff is None:
-        if gaussian.gap > solver.tolerance:
-            start = gaussian.estimate.curves(data.efficiency)
-            gaussian = fit_gaussian(data, start, solver.tolerance)
-        estimate = gaussian.estimate
+def _chosen_fit(data: Quadratures | Histogram, solver: Solver) -> tuple[Fit, Estimate]:
+    (basis, sigma, _), gaussian = choose_model(data, solver.tolerance)
+    if sigma is None:
+        estimate, cutoff = gaussian.estimate, 0
         top = Step(as_state(estimate.state()), gaussian.log_likelihood, gaussian.gap)
         fit = _judged([top], gaussian.iterations, "scoring", solver)
     else:
-        fit = certified_fit(data, cutoff, solver, basis)
+        # A cutoff of 0 leaves the vacuum, which is Gaussian too, and gets no room.
+        cutoff = min(len(sigma) - 1 + _ROOM, checks.MAX_PHOTONS) if len(sigma) > 1 else 0
+        photons = sigma.diagonal().real @ np.arange(len(sigma))
+        penalised = choose_penalty(quick_likelihoods(basis, data)(cutoff), photons)
+        fit = certified_fit(data, cutoff, solver, basis, penalised)
         estimate = Estimate(basis, fit.state.full())
-        fit = _in_photon_numbers(fit, basis)
-    # A cutoff of 0 leaves the vacuum, which is Gaussian too.
+        fit = _in_photon_numbers(fit, estimate.kets()[0])
     fit = replace(fit, gaussian=not cutoff, cutoff=cutoff or None, **estimate.basis._asdict())
     return fit, estimate
 
@@ -266,9 +275,7 @@ def _judged(steps: list[Step], iterations: int, method: str, solver: Solver) -> 
     return Fit(*last, last.gap <= tolerance, iterations, tuple(steps) if solver.history else ())
 
 
-def _in_photon_numbers(fit: Fit, basis: Basis) -> Fit:
-    kets = Estimate(basis, fit.state.full()).kets()[0]
-
+def _in_photon_numbers(fit: Fit, kets: Complex) -> Fit:
     def moved(sigma: qutip.Qobj) -> qutip.Qobj:
         return as_state(in_photon_numbers(kets, sigma.full()))
 

@@ -8,7 +8,6 @@ import math
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
@@ -127,12 +126,6 @@ def _fit_together(povms: Real, tables: Indices, start: Complex) -> Complex | Non
     return None
 
 
-class Belt(NamedTuple):
-    ends: Real
-    true_values: Real  # one for each simulated experiment
-    estimates: Real
-
-
 @dataclass
 class Search:
     """Simulates an experiment along a statistic's path, in rounds, ever closer to the two ends."""
@@ -149,11 +142,11 @@ class Search:
         rho: Complex,
         gradient: Complex,
         chosen: float | None = None,
-    ) -> Belt:
-        """The belt around the estimate rho. The lower end of f is minus the upper end of -f.
+    ) -> tuple[Real, Real, Real]:
+        """The two ends; then the true value, and the estimate, of each simulated experiment.
 
-        `chosen` is the statistic of a plainer model that explains the data too. The ends keep the
-        usual margin around it, since the roomier fits have a bias of their own.
+        The lower end of f is minus the upper end of -f. The ends keep the usual margin around
+        `chosen`, the statistic of a plainer model, since the roomier fits have a bias of their own.
         """
         paths = {
             -1: Path(self.experiment, lambda state: -statistic(state), rho, -gradient),
@@ -185,7 +178,7 @@ class Search:
             if chosen is not None:
                 margin = -ndtri(tail) * np.std(points[1] - points[0])
                 ends[sign] = path.nearest_value(max(ends[sign], sign * chosen + margin))
-        return Belt(np.array([-ends[-1], ends[1]]), *points)
+        return np.array([-ends[-1], ends[1]]), points[0], points[1]
 
     def _simulate(
         self, statistic: Callable[[Complex], float], states: list[Complex], share: float

@@ -18,9 +18,8 @@ from ..core.likelihood import Likelihood, gap
 from ..core.povm import as_hermitian, bin_features, coefficients, point_features
 from ..data.outcomes import summary
 from ..data.quadratures import Quadratures, check_quadratures
-from ..fitting.default_solver import information_matrix, maximum
+from ..fitting.default_solver import information_matrix, maximum, rough_tolerance
 from ..fitting.likelihoods import BlockLikelihood
-from ..fitting.model_choice import rough_tolerance
 
 _PROBES = 16
 _NARROWEST, _WIDEST = 0.01, 5.0
@@ -95,7 +94,9 @@ def _cost_model(data: Quadratures, max_photons: int) -> Callable[[float], float]
     if t == 0:
         return lambda width: 0.0  # there is only one state
     likelihood = BlockLikelihood(summary(groups, t), t)
-    pilot = _pilot(likelihood)
+    pilot = maximum(likelihood, rough_tolerance(likelihood))
+    if gap(likelihood.evaluate(pilot)[1], likelihood.samples) > rough_tolerance(likelihood):
+        warn(ConvergenceWarning("the pilot fit did not converge"))
     directions, leak_share = _error_directions(likelihood, pilot)
 
     at_phases = partial(coefficients, phases=groups.phases, phase_widths=groups.phase_widths)
@@ -124,14 +125,6 @@ def _cost_model(data: Quadratures, max_photons: int) -> Callable[[float], float]
         return max(leak_share * leak**0.5 + (1 - leak_share) * scatter - 1, 0.0)
 
     return cost
-
-
-def _pilot(likelihood: Likelihood) -> Complex:
-    tolerance = rough_tolerance(likelihood)
-    pilot = maximum(likelihood, tolerance)
-    if gap(likelihood.evaluate(pilot)[1], likelihood.samples) > tolerance:
-        warn(ConvergenceWarning("the pilot fit did not converge"))
-    return pilot
 
 
 def _error_directions(likelihood: Likelihood, pilot: Complex) -> tuple[Complex, float]:

@@ -56,9 +56,9 @@ def goodness_of_fit(
     each with a vacuum record as long as the data's, and each fitted in turn. An error that turns
     one valid state into another, such as added noise or a wrong sign of phase, cannot show.
 
-    With no `max_photons` it tests the model that `reconstruct` chooses. Then, and for records of
-    over 200,000 samples, it draws and fits only the counts in the histogram's cells, so its time
-    does not grow with the number of samples.
+    With no `max_photons` it tests the likeliest state in the model that `reconstruct` chooses.
+    Then, and for records of over 200,000 samples, it draws and fits only the counts in the
+    histogram's cells, so its time does not grow with the number of samples.
 
     Examples
     --------
@@ -81,8 +81,9 @@ def goodness_of_fit(
     cells_of = partial(cells_in, model.basis, width=width, phase_bins=phase_bins)
     if isinstance(data, Quadratures) and (large or chosen):
         # From here on only counts are drawn and fitted, at a cost that does not grow with N.
-        data = cells_of(data)
-        model, cells_of = _refitted(data, model), partial(binned, width=0.0)
+        data, cells_of = cells_of(data), partial(binned, width=0.0)
+    if large or chosen:  # by plain maximum likelihood, as the copies will be
+        model = _refitted(data, model)
 
     def pearson_of(data: Quadratures | Histogram, model: Estimate) -> tuple[float, int]:
         cells = cells_of(data)

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 import qutip
@@ -20,7 +19,6 @@ from ..data.outcomes import check_data
 from ..data.quadratures import Quadratures
 from ..data.simulation import resampled
 from ..fitting.basis import PLAIN, Basis, Estimate, in_photon_numbers, with_levels
-from ..fitting.model_choice import roomy_cutoff
 from ..fitting.reconstruction import certified_fit, checked_fit
 from ..optics import as_state
 from .belt import Experiment, Search, gradient
@@ -104,26 +102,24 @@ def confidence_interval(
     >>> bool(0.8 < purity.low < purity.estimate < purity.high <= 1)
     True
     """
-    _check_confidence(confidence)
-    # Fewer would leave no simulated estimate beyond the ends of the belt.
-    checks.whole_number("repetitions", repetitions, round(4 / (1 - confidence)), 1_000_000)
+    _check_repetitions(repetitions, confidence, 4, 1_000_000)
     check_data(data)
     if not 0 <= checks.finite_number("efficiency_error", efficiency_error) <= data.efficiency / 4:
         raise ValueError(
             f"efficiency_error must lie between 0 and a quarter of the efficiency, not "
             f"{efficiency_error} (write ± 2% as 0.02)"
         )
-    space = _search_space(data, max_photons, efficiency_error)
-    estimate = _evaluate(statistic, space.estimate)
+    fitted, basis, cutoff, state_of = _search_space(data, max_photons, efficiency_error)
+    estimate = _evaluate(statistic, fitted)
 
     def values(rho: Complex) -> Real:
-        return np.ravel(_evaluate(statistic, space.state(rho)))
+        return np.ravel(_evaluate(statistic, state_of(rho)))
 
     def one_value(index: int, rho: Complex) -> float:
         return values(rho)[index]
 
     with one_blas_thread():
-        experiment = Experiment(data, space.basis, space.cutoff, efficiency_error)
+        experiment = Experiment(data, basis, cutoff, efficiency_error)
         search = Search(experiment, confidence, repetitions, np.random.default_rng(seed), n_jobs)
         rho = experiment.estimate
         chosen = np.ravel(estimate) if max_photons is None else [None] * np.size(estimate)
@@ -190,15 +186,13 @@ def bootstrap(
     """
     check_data(data)
     checks.one_of("kind", kind, ("basic", "percentile"))
-    _check_confidence(confidence)
-    # Fewer would leave no replicate beyond the ends of the interval.
-    checks.whole_number("repetitions", repetitions, round(2 / (1 - confidence)))
-    space = _search_space(data, max_photons)
-    estimate = _evaluate(statistic, space.estimate)
+    _check_repetitions(repetitions, confidence, 2, None)
+    fitted, basis, cutoff, state_of = _search_space(data, max_photons)
+    estimate = _evaluate(statistic, fitted)
 
     def statistic_of(data: Quadratures | Histogram) -> Real:
-        sigma = certified_fit(data, space.cutoff, basis=space.basis).state.full()
-        return _evaluate(statistic, space.state(sigma))
+        sigma = certified_fit(data, cutoff, basis=basis).state.full()
+        return _evaluate(statistic, state_of(sigma))
 
     def replicate(rng: np.random.Generator) -> Real:
         return statistic_of(resampled(data, rng))
@@ -215,27 +209,16 @@ def bootstrap(
     return Interval(estimate, low, high, replicates)
 
 
-class _SearchSpace(NamedTuple):
-    """The states σ among which an interval's fits search, and the kets of their basis."""
-
-    estimate: qutip.Qobj  # the fit's state, with as many photon numbers as all the others get
-    cutoff: int
-    basis: Basis = PLAIN
-    kets: Complex | None = None
-
-    def state(self, sigma: Complex) -> qutip.Qobj:
-        return as_state(sigma if self.kets is None else in_photon_numbers(self.kets, sigma))
-
-
 def _search_space(
     data: Quadratures | Histogram, max_photons: int | None, efficiency_error: float = 0.0
-) -> _SearchSpace:
+) -> tuple[qutip.Qobj, Basis, int, Callable[[Complex], qutip.Qobj]]:
+    """The fit's state; then the basis and the cutoff of an interval's fits, and their σ → ρ."""
     fit, model = checked_fit(data, max_photons)
     if max_photons is not None:
-        return _SearchSpace(fit.state, int(max_photons))
+        return fit.state, PLAIN, int(max_photons), as_state
     scale_variance = (efficiency_error / (2 * data.efficiency)) ** 2
     scale_variance += 0.5 / data.vacuum_samples if data.vacuum_samples else 0
-    cutoff = roomy_cutoff(model, scale_variance**0.5)
+    cutoff = model.roomy_cutoff(scale_variance**0.5)
     if cutoff > checks.MAX_PHOTONS:
         raise ValueError(
             f"an interval for this light would need a cutoff of {cutoff}, past the limit of "
@@ -246,13 +229,15 @@ def _search_space(
     weights[0, 0] += 0.99
     kets, rho = Estimate(model.basis, weights).kets()[0], fit.state.full()
     levels = max(len(kets), len(rho))
-    padded = as_state(np.pad(rho, (0, levels - len(rho))))
-    return _SearchSpace(padded, cutoff, model.basis, with_levels(kets, levels))
+    padded, kets = as_state(np.pad(rho, (0, levels - len(rho)))), with_levels(kets, levels)
+    return padded, model.basis, cutoff, lambda sigma: as_state(in_photon_numbers(kets, sigma))
 
 
-def _check_confidence(confidence: float) -> None:
+def _check_repetitions(repetitions: int, confidence: float, beyond: int, most: int | None) -> None:
+    """There must be enough for `beyond` of them to fall outside the interval."""
     if not 0 < checks.finite_number("confidence", confidence) < 1:
         raise ValueError(f"confidence must lie in (0, 1), not {confidence} (write 90% as 0.9)")
+    checks.whole_number("repetitions", repetitions, round(beyond / (1 - confidence)), most)
 
 
 def _evaluate(statistic: Callable[[qutip.Qobj], ArrayLike], state: qutip.Qobj) -> Real:

@@ -182,10 +182,50 @@ def test_a_large_cat_gets_room_rather_than_the_wrong_parity(efficiency, samples)
         assert likeness(fit, cat) > 0.72
 
 
-def test_a_clear_parity_that_may_be_reversed_is_not_reported_in_silence():
-    with pytest.warns(qh.DataWarning, match="another parity"):
-        fit = qh.reconstruct(qh.simulate(qh.cat_state(2, 25), 10_000, 12, 0.6, seed=7))
-    assert parity(fit.state) < -0.5
+@pytest.mark.parametrize("seed", [0, 7])
+def test_fringes_that_loss_hides_are_not_dropped_in_silence(seed):
+    cat = qh.cat_state(2, 25)
+    data = qh.simulate(cat, 10_000, 12, 0.6, seed=seed)
+    with pytest.warns(qh.DataWarning, match="do not fix the state.*confidence_interval"):
+        assert abs(parity(qh.reconstruct(data).state)) < 0.5
+
+
+def test_the_interval_that_the_warning_advises_holds_the_truth():
+    data = qh.simulate(qh.fock_state(1, 1), 3000, "random", 0.2, seed=1)
+    with pytest.warns(qh.DataWarning, match="do not fix the state.*confidence_interval"):
+        found = qh.confidence_interval(data, None, parity, repetitions=60, seed=1, n_jobs=1)
+    assert found.low < -0.9 < -0.4 < found.estimate
+
+
+def test_hot_light_and_a_poor_detector_are_sent_to_the_moments_alone():
+    x = np.random.default_rng(1).normal(0, (0.4 * 15 + 0.5) ** 0.5, 5000)
+    data = qh.Quadratures(SCAN[::4], x, 0.4)
+    with pytest.warns(qh.DataWarning, match=r"do not fix the state.*qh.moments\(data\)$"):
+        qh.reconstruct(data)
+    found = qh.moments(data)
+    assert found.covariance[0, 0] == pytest.approx(15.5, abs=3 * found.covariance_error[0, 0])
+
+
+@pytest.mark.parametrize("call", [qh.reconstruct, lambda data: qh.reconstruct(data, 8), qh.moments])
+def test_a_wrong_scale_is_not_blamed_on_the_phases(call):
+    data = qh.simulate(CAT, 6000, 12, 0.9, seed=1)
+    with pytest.warns(qh.DataWarning, match="vacuum_variance="):
+        hist = qh.histogram(qh.Quadratures(data.theta, 0.02 * data.x, 0.9), 0.004)
+    with pytest.warns(qh.DataWarning) as raised:
+        call(hist)
+    assert "vacuum_variance=" in str(raised[0].message)
+    assert not any(warning.category is qh.PhaseWarning for warning in raised)
+    mended = qh.Quadratures(data.theta, 0.02 * data.x, 0.9, vacuum_variance=0.02**2 / 2)
+    assert likeness(qh.reconstruct(mended), CAT) > 0.95
+
+
+def test_a_wrong_scale_is_named_before_wrong_phases():
+    data = qh.simulate(qutip.coherent(30, 2), 6000, 12, 0.9, seed=1)
+    with pytest.warns((qh.DataWarning, qh.PhaseWarning)) as raised:
+        qh.reconstruct(qh.Quadratures(1.7 * data.theta, 0.3 * data.x, 0.9))
+    assert "Set the scale" in str(raised[0].message)
+    with pytest.warns(qh.PhaseWarning, match="do not fit their phases"):
+        qh.reconstruct(qh.Quadratures(1.7 * data.theta, 0.3 * data.x, 0.9, vacuum_variance=0.045))
 
 
 def test_a_scan_over_a_quarter_turn_fixes_a_gaussian_but_not_a_cat():
