@@ -2,6 +2,7 @@
 
 # Left empty, .ci/install finds one.
 PYTHON ?=
+PORT ?= 8000
 NOTEBOOKS ?= book/*.ipynb book/*/*.ipynb
 
 BIN := .venv/bin
@@ -10,9 +11,10 @@ BUILD := $(BIN)/jupyter-book build . --all --warningiserror --nitpick --keep-goi
 SITE := _build/.built
 SOURCES := _config.yml _toc.yml pyproject.toml requirements.txt book qhlib
 TEST_EXTRAS := '.[book,dask,files,lab,test]'
+BIOME := npm exec --yes -- @biomejs/biome@2.6.11
 QUICK := --ignore=tests/site -m "not slow"
 
-.PHONY: help book draft test quick oldest lint notebooks lab benchmark studies pins clean always
+.PHONY: help book serve draft test quick oldest lint notebooks lab benchmark studies pins clean always
 # Several targets use every core or measure time.
 .NOTPARALLEL:
 
@@ -21,6 +23,10 @@ help:
 
 book: $(SITE) ## run every notebook and build the website
 	@echo "The book is at _build/html/index.html"
+
+serve: book ## build the website, and serve it to this machine alone; PORT=... picks the port
+	@echo "Open http://127.0.0.1:$(PORT)/ and stop with Ctrl+C"
+	$(BIN)/python -m http.server $(PORT) --bind 127.0.0.1 --directory _build/html
 
 $(SITE): _build/.sources
 	@$(INSTALL) '.[book]'
@@ -34,6 +40,7 @@ _build/.sources: always
 	@find $(SOURCES) -type f -not -path '*/__pycache__/*' -not -path '*/.*' -exec cksum {} + \
 		| sort > $@.new
 	@echo "$$GITHUB_REPOSITORY $$GITHUB_SHA" >> $@.new
+	@if command -v npm > /dev/null; then echo "with npm" >> $@.new; fi
 	@if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
 
 draft: ## build the website in seconds from the notebooks' stored outputs
@@ -67,6 +74,8 @@ lint: ## check style and types
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	@if command -v npm > /dev/null; then set -x; $(BIOME) ci --error-on-warnings book; \
+		else echo "The JavaScript is not checked, since npm is not installed."; fi
 
 notebooks: ## rerun the notebooks in place; NOTEBOOKS=... picks some
 	@$(INSTALL) '.[book]'
@@ -77,11 +86,12 @@ lab: ## open the notebooks in JupyterLab
 	@$(INSTALL) '.[files,lab]'
 	$(BIN)/jupyter-lab --LabApp.default_url=/lab/tree/book
 
-benchmark: ## measure the speed of fitting, of reading, and of scanned phases
-	@$(INSTALL) '.[benchmark,files]'
+benchmark: ## measure the speed of fitting, of reading, of scanned phases, and in the browser
+	@$(INSTALL) '.[benchmark,book,files,test]'
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.scans
+	$(BIN)/python -m benchmarks.browser
 
 studies: ## rerun the studies of convergence, coverage, bin width, warnings and the fit with no cutoff
 	@$(INSTALL) .

@@ -27,6 +27,7 @@ latex:
 
 sphinx:
   local_extensions:
+    live_experiment: book/_live
     notebook_cells: book/_ext
     old_addresses: book/_ext
     plain_markdown: book/_ext
@@ -37,6 +38,7 @@ sphinx:
     # Listed in full to leave out sphinx-thebe, whose script throws an error on every page.
     extensions:
       - jupyter_book
+      - live_experiment
       - myst_nb
       - notebook_cells
       - old_addresses

@@ -3,6 +3,7 @@ root: book/index
 parts:
   - caption: The paper
     chapters:
+      - file: book/experiment
       - file: book/paper/01_introduction
       - file: book/paper/02_maximum_likelihood
       - file: book/paper/03_numerical_experiments

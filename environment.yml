@@ -9,6 +9,7 @@ dependencies:
   - joblib>=1.4
   - jupyterlab>=4.2
   - matplotlib>=3.10
+  - nodejs
   - numpy>=2.0
   - openpyxl>=3.1
   - pillow>=10.1

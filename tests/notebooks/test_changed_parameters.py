@@ -40,7 +40,9 @@ def results(cells):
     return [[each.get(kind) for kind in ("text", "text/markdown", "image/png")] for each in forms]
 
 
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path", [path for path in NOTEBOOKS if path.stem != "index"], ids=lambda path: path.stem
+)
 def test_notebook_runs_with_other_parameters(path, kernel):
     notebook = nbformat.read(path, as_version=4)
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]

@@ -113,6 +113,9 @@ def test_each_rule_applies_to_something_stored(path):
 
 def test_the_first_cell_shows_the_parameters_and_all_are_used(path):
     first, *others = code_cells(path)
+    if path.stem == "index":  # it opens on controls
+        assert "explore(" in first.source
+        return
     assert tags(first) == {"parameters"}
     statements = syntax_tree(first).body
     assert statements
@@ -143,10 +146,9 @@ def test_every_figure_has_a_caption(path):
         caption = following is not cell and "caption" in tags(following)
         assert not caption or re.fullmatch(r"\*[^*]+\*", following.source), following.id
         assert "figure" not in cell.metadata.get("mystnb", {}), "JupyterLab would not show it"
-        # The paper's own figures have computed captions, and the landing page has one in italics.
+        # The paper's own figures have computed captions.
         computed = any(text.startswith("**Figure") for text in texts(cell) + texts(following))
-        in_italics = path.stem == "index" and following.source.startswith("*")
-        assert pictures <= bool(caption or computed or in_italics), cell.id
+        assert pictures <= bool(caption or computed), cell.id
         assert pictures or not caption, cell.id
 
 

@@ -17,7 +17,14 @@ def test_conda_environment_lists_what_make_lab_installs():
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text("utf-8"))["dependencies"]
     python = PROJECT["requires-python"].replace(">=", "python=")
     extras = PROJECT["optional-dependencies"]
-    assert set(conda) == {python, "pip", *PROJECT["dependencies"], *extras["files"], *extras["lab"]}
+    assert set(conda) == {
+        python,
+        "pip",
+        "nodejs",
+        *PROJECT["dependencies"],
+        *extras["files"],
+        *extras["lab"],
+    }
     assert pip == {"pip": ["--editable .[book]"]}
 
 

@@ -5,11 +5,14 @@ import re
 import nbformat
 import pytest
 from bs4 import BeautifulSoup
+from live_experiment import TAGS
 from nbval_checks import BOOK, NOTEBOOKS
 
 
 def count_explorers(path):
     cells = nbformat.read(path, as_version=4).cells
+    if any(TAGS & set(cell.metadata.get("tags", [])) for cell in cells):
+        return 0  # the site shows the live experiment there
     return sum(cell.cell_type == "code" and "explore(" in cell.source for cell in cells)
 
 

@@ -9,6 +9,7 @@ from urllib.request import url2pathname
 import nbformat
 import pytest
 from bs4 import BeautifulSoup
+from live_experiment import TAGS
 
 ROOT = Path(__file__).parents[2]
 
@@ -92,7 +93,7 @@ def test_dark_mode_leaves_figures_as_drawn(phone):
 
 def test_every_control_changes_the_picture(page, name):
     explorers = page.locator(".explorer").all()
-    assert len(explorers) == sum("explore(" in cell.source for cell in code_cells(name))
+    assert len(explorers) == sum("explore(" in cell.source for cell in shown_cells(name))
     for explorer in explorers:
         picture = explorer.locator("img")
         for label in explorer.locator("label").all():
@@ -115,9 +116,8 @@ def press(control, key, picture):
 
 
 def test_every_caption_stands_once_under_its_picture(site, name):
-    settings = [cell.metadata.get("mystnb", {}) for cell in code_cells(name)]
     figures = parse(site / f"{name}.html").select(".cell_output figure")
-    assert len(figures) == sum("figure" in each for each in settings)
+    assert len(figures) == sum("caption" in tags(cell) for cell in shown_cells(name))
     assert all(figure.img and figure.figcaption.text.strip() for figure in figures)
 
 
@@ -149,10 +149,15 @@ def test_page_holds_no_progress_bar_widget_or_build_path(site, name):
         assert litter not in html
 
 
-def code_cells(name):
+def tags(cell):
+    return set(cell.metadata.get("tags", []))
+
+
+def shown_cells(name):
+    """A notebook's cells, unless the live experiment takes the place of its code."""
     path = ROOT / f"{name}.ipynb"
     cells = nbformat.read(path, as_version=4).cells if path.exists() else []
-    return [cell for cell in cells if cell.cell_type == "code"]
+    return [] if any(tags(cell) & TAGS for cell in cells) else cells
 
 
 @functools.cache

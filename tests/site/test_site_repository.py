@@ -32,11 +32,15 @@ def draft(tmp_path_factory):
         "GITHUB_REPOSITORY": DRAFT_REPOSITORY,
         "QHLIB_DRAFT": "1",
         "PIP_COMPILE": "no",
+        "PATH": str(scripts),  # and so no npm
     }
     readme = (ROOT / "README.md").read_text("utf-8")
     (commands,) = re.findall(r"```sh\n(pip install .*\njupyter-book .*)\n```", readme)
     for program, *arguments in map(shlex.split, commands.splitlines()):
-        subprocess.run([scripts / program, *arguments], cwd=project, env=environment, check=True)
+        with (project / "log.txt").open("w") as log:
+            command = [scripts / program, *arguments]
+            done = subprocess.run(command, cwd=project, env=environment, stdout=log)
+        assert done.returncode == 0, (project / "log.txt").read_text("utf-8")
     yield project / "_build" / "html"
     shutil.rmtree(folder)
 
@@ -68,6 +72,15 @@ def links(part, host):
 def test_plain_commands_build_the_site(draft):
     assert parse(draft, "book/paper/01_introduction").select("article img")
     assert len(list(draft.glob("qhlib-*.whl"))) == 1
+
+
+def test_without_npm_the_build_and_the_page_say_what_is_left_out(draft, visit, problems):
+    log = (draft.parents[1] / "log.txt").read_text("utf-8")
+    assert re.search("live experiment is left out.*npm is not installed", log)
+    page = visit(f"{draft.as_uri()}/book/experiment.html")
+    assert "install npm" in page.locator(".cannot-run:visible").inner_text()
+    assert page.locator(".histogram .bar").count() > 5
+    assert problems == []
 
 
 def test_page_links_the_repository_and_opens_its_notebook_on_binder(linked, name):

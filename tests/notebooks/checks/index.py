@@ -1,7 +1,8 @@
 """Checks of book/index.ipynb, each run after the cell that it names."""
 
 # %% opening-picture
-# Within about 1.5 standard deviations of the Introduction's 20 data sets.
-assert 0.982 < scores[0] < 0.996
-assert 0.982 < scores[1] < 0.996
-assert 0.4 < scores[2] < 0.76
+# The text: little is given up in narrow bins, and much can be in wide ones.
+narrow, wide = (float(draw(width, "cat").get_suptitle().split()[-1]) for width in (0.4, 1.2))
+plt.close("all")
+assert narrow > 0.98
+assert wide < 0.9

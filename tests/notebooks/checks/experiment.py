@@ -1,0 +1,47 @@
+"""Checks of book/experiment.ipynb, each run after the cell that it names."""
+
+# %% live
+panel.picture = None  # so that the stored picture stays
+
+
+def mean_fidelity(**changes):
+    settings = SimpleNamespace(**vars(panel.settings()) | changes)
+    found = []
+    with warnings.catch_warnings(action="ignore"):
+        for each in (1, 2, 3):
+            truth, data = measure(settings, each)
+            fitted = data if settings.width is None else binned(settings, data, settings.width)
+            found.append(estimate(settings, truth, fitted, settings.povm)[1])
+    return np.mean(found)
+
+
+# What to try, 1: the cat's stripes lie π / (√2 α √τ) apart.
+assert round(np.pi / (np.sqrt(2 * transmissivity) * parameter) / 2, 1) == 0.6
+raw = mean_fidelity(width=None)
+assert raw - mean_fidelity(width=0.6) < 0.005 < raw - mean_fidelity(width=0.6, povm="center")
+assert mean_fidelity(width=1.2, povm="center") < mean_fidelity(width=1.2) < raw - 0.05
+# 2
+assert abs(mean_fidelity(width=1.2, origin=0.3) - mean_fidelity(width=1.2)) > 0.05
+assert abs(mean_fidelity(origin=0.1) - mean_fidelity()) < 0.005
+# 3
+assert 1 - mean_fidelity(width=None, samples=100_000) < (1 - raw) / 2
+assert mean_fidelity(width=0.8, povm="center", samples=100_000) < 0.7
+# 4
+assert mean_fidelity(**PRESETS[6], width="scott") < mean_fidelity(**PRESETS[6], width=1.2) - 0.03
+
+
+def legend():
+    return [text.get_text() for text in panel.figure.legends[0].get_texts()]
+
+
+# The controls reach the fit, and the published points go with the paper's settings.
+assert "published Fig. 4" in legend()
+panel.set(state="fock", parameter=2, max_photons=5, samples=2000, width="scott")
+assert not any("published" in text for text in legend())
+panel.inputs["width"].value = 0.5
+photons = qh.apply_loss(qh.fock_state(2, 5), transmissivity)
+fit = qh.reconstruct(qh.histogram(qh.simulate(photons, 2000, phases, efficiency, seed), 0.5), 5)
+expected = qh.fidelity(fit.state, photons, squared=True)
+assert panel.figure.get_suptitle().startswith(f"F² = {expected:.3f}")
+panel.sizes["fock"].value = 6
+assert "do not fit under max_photons" in panel.remarks.children[0].value
