@@ -1,7 +1,20 @@
 """Checks of book/paper/03_numerical_experiments.ipynb, each run after the cell that it names."""
 
-# %% loss-by-hand
-assert cat == qh.apply_loss(pure_cat, transmissivity=0.8)
+# %% states-from-qhlib
+for by_hand, short_cut in pairs.values():
+    assert (by_hand - short_cut).norm() < 1e-10
+assert np.isclose(qutip.variance(qutip.position(11), pure_squeezed), 3 / 4 * 1 / 2)
+
+# %% three-ways-agree
+assert by_splitter == cat
+assert by_kraus == cat
+assert (by_cavity - cat).norm() < 1e-5
+assert np.isclose(qutip.expect(photon_number, cat), 0.8 * qutip.expect(photon_number, pure_cat))
+
+# The master equation of the text is the one that QuTiP solves.
+lower = qutip.destroy(16)
+slope = kappa * lower @ rho @ lower.dag() - kappa / 2 * (photon_number @ rho + rho @ photon_number)
+assert qutip.liouvillian(hamiltonian, [collapse])(rho) == slope
 
 # %% three-states
 # The pictures against QuTiP's Wigner function, and the tallest bars.
@@ -61,8 +74,18 @@ for name, state in states.items():
         edges = qh.histogram(datasets[name], h).edges[row]
         assert 0.98 < h * bin_means(state, edges).sum() < 1.001
 
+# %% your-state
+# The estimate lies where the photon was moved to, less the loss, and the other suggestions work.
+assert qh.fidelity(your_estimate, truth, squared=True) > 0.97
+assert abs(qutip.expect(qutip.destroy(16), your_estimate) - np.sqrt(0.8) * (1 + 0.5j)) < 0.04
+for other in (qutip.thermal_dm(30, 1), (qutip.fock(30, 0) + qutip.fock(30, 3)).unit()):
+    other = qh.apply_loss(other, 0.8)
+    counted = qh.histogram(qh.simulate(other, 20_000, 20, 0.9, seed=1), qh.leonhardt_width(15))
+    assert qh.fidelity(qh.reconstruct(counted, 15).state, other, squared=True) > 0.9
+
 # %% solution-1
-assert abs(qutip.expect(qutip.num(16), found) - 0.9 * after) < 0.08  # four standard errors
+found_photons, cat_photons = qutip.expect(photon_number, [found, cat])
+assert abs(found_photons - 0.9 * cat_photons) < 0.08  # four standard errors
 
 # %% solution-2
 # varies: [\d.]+ ± [\d.]+
