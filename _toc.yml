@@ -26,6 +26,7 @@ parts:
   - caption: Reference
     chapters:
       - file: book/reference/running
+      - file: book/reference/glossary
       - file: book/reference/conventions
       - file: book/reference/files
       - file: book/reference/api
