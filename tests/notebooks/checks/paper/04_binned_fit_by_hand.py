@@ -21,6 +21,9 @@ for other_width in (0.1, width, 2.0):
 # %% fit
 # varies: [\d.]+ s for
 
+# %% time-against-samples
+# varies in the figure: , y$
+
 # %% against-qhlib
 # varies: by over \S+
 for name, given in [("raw", data), ("binned", qh.histogram(data, width))]:
