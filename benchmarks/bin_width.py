@@ -68,7 +68,7 @@ def row(name, state, efficiency, samples, repetitions):
     grid = [qh.Strategy(width) for width in worth_trying(widths, pilot.values())]
 
     suggested = qh.Strategy(lambda data: qh.suggest_width(data, t, BUDGET))
-    leonhardt, mean_photon = qh.Strategy(qh.leonhardt_width(t)), qh.Strategy("leonhardt")
+    leonhardt, mean_photon = qh.Strategy(qh.leonhardt_width(t)), qh.Strategy("mean-photon")
     rules = [suggested, qh.Strategy("scott"), leonhardt, mean_photon]
     trials, costs = run([*rules, *grid], repetitions)
     tried = sorted((trials[s].width.mean(), costs[s][0]) for s in [suggested, *grid])

@@ -53,7 +53,7 @@ def good_data(seed, most_samples=SIZES[-1]):
         )
         data = qh.histogram(data, 0.1) if step > 0.1 else data
     elif form == "binned":
-        data = qh.histogram(data, [0.05, 0.3, "leonhardt"][rng.integers(3)])
+        data = qh.histogram(data, [0.05, 0.3, "mean-photon"][rng.integers(3)])
     elif form == "calibrated":
         vacuum = rng.normal(0, 0.5**0.5, rng.choice([2000, 100_000]))
         data = qh.Quadratures(data.theta, 3 * data.x + 1, efficiency, vacuum=3 * vacuum + 1)

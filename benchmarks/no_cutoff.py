@@ -1,6 +1,6 @@
 """Compare `reconstruct(data)` with a fit at the best cutoff of `scan_cutoffs`; print Markdown.
 
-python -m benchmarks.no_cutoff [experiments] [experiments for the intervals]
+python -m benchmarks.no_cutoff [experiments] [experiments for the intervals] [for the claims]
 """
 
 import sys
@@ -13,6 +13,7 @@ import numpy as np
 import qutip
 
 import qhlib as qh
+from benchmarks.light import heralded_photon, photon_subtracted
 from qhlib.plotting import markdown_table
 
 SIZES = (2000, 20_000)
@@ -175,7 +176,43 @@ def coverage_rows(experiments):
         )
 
 
-def main(experiments=24, intervals=100):
+def claims():
+    """States whose πW(0,0) or g² decides whether the light is called nonclassical."""
+    cat = qh.apply_loss(qh.cat_state(1.6, 20), 0.9)
+    return {
+        "photon subtracted, πW(0,0)": (photon_subtracted(5, 0.7, 0.75), 0.75, 20, parity),
+        "the same, brighter, πW(0,0)": (photon_subtracted(7, 0.8, 0.72), 0.65, 20, parity),
+        "cat, α = 1.6, πW(0,0)": (cat, 0.8, 20, parity),
+        "heralded photon, g²": (heralded_photon(0.7, 0.02), 0.8, "random", g2),
+        "a better one, g²": (heralded_photon(0.8, 0.003), 0.7, 20, g2),
+    }
+
+
+def one_claim(state, efficiency, phases, statistic, rng):
+    data, shared = qh.simulate(state, 20_000, phases, efficiency, rng), {"seed": rng, "n_jobs": 1}
+    with warnings.catch_warnings(action="ignore"):
+        found = qh.confidence_interval(data, None, statistic, repetitions=100, **shared)
+        test = qh.goodness_of_fit(data, repetitions=19, **shared)
+    held = found.low <= statistic(state) <= found.high
+    return found.estimate, held, found.high - found.low, test.p_value <= 0.05
+
+
+def claim_rows(experiments):
+    for name, (state, *setting, statistic) in claims().items():
+        results = qh.repeat(partial(one_claim, state, *setting, statistic), experiments, seed=1)
+        estimate, held, width, rejected = np.mean(results, axis=0)
+        values = f"{statistic(state):.3f}", f"{estimate:.3f}"
+        yield name, *values, f"{held:.0%} ({width:.2g})", f"{rejected:.0%}"
+
+
+def high_cutoff_db(rng):
+    case = cases()["squeezed 10 dB"]
+    data = qh.simulate(case.state, 20_000, 20, case.efficiency, rng)
+    with warnings.catch_warnings(action="ignore"):
+        return squeezing_db(qh.reconstruct(data, 40).state)
+
+
+def main(experiments=24, intervals=100, claimed=150):
     header = [
         "state",
         "1 − F², scan",
@@ -189,9 +226,14 @@ def main(experiments=24, intervals=100):
         print(f"\nN = {samples:,}\n\n{markdown_table(header, accuracy_rows(samples, experiments))}")
     if experiments:
         print(f"\n{markdown_table(['phases', 'N = 2×10⁴', '2×10⁵', '2×10⁶'], growth_row())}")
+        decibels = np.mean(qh.repeat(high_cutoff_db, experiments, seed=1))
+        print(f"\nAt a plain cutoff of 40, 10 dB comes back as {decibels:.1f} dB")
     if intervals:
         header = ["state", "squeezing", "purity", "fidelity"]
         print(f"\n{markdown_table(header, coverage_rows(intervals))}")
+    if claimed:
+        header = ["state and quantity", "true", "mean estimate", "held (width)", "rejected"]
+        print(f"\n{markdown_table(header, claim_rows(claimed))}")
 
 
 if __name__ == "__main__":
