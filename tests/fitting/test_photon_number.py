@@ -28,7 +28,7 @@ def test_phases_that_no_weights_can_mend_warn(phases):
         qh.mean_photon_number(qh.simulate(COHERENT, 300, phases, seed=1))
 
 
-@pytest.mark.parametrize("bins", [0.3, 1.0, "leonhardt", "uneven", "overflow"])
+@pytest.mark.parametrize("bins", [0.3, 1.0, "mean-photon", "uneven", "overflow"])
 @pytest.mark.parametrize(
     "state", [qh.squeezed_vacuum(0.75, 10), qh.fock_state(1, 1), qh.fock_state(4, 4), COHERENT]
 )
