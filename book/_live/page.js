@@ -14,6 +14,7 @@ class LivePage {
     this.curve = this.config.still.curve;
     this.curveSettings = this.curveKey();
     this.requests = { view: 0, curve: 0 };
+    this.drawings = new Set();
 
     this.listen();
     this.showControls({});
@@ -39,7 +40,7 @@ class LivePage {
     for (const button of form.querySelectorAll("button")) {
       button.addEventListener("click", () => this[button.dataset.action](button));
     }
-    const redraw = () => this.draw();
+    const redraw = () => this.drawSoon(this.drawView, this.drawCurve);
     new ResizeObserver(redraw).observe(form);
     new MutationObserver(redraw).observe(document.documentElement, {
       attributeFilter: ["data-theme"],
@@ -150,7 +151,7 @@ class LivePage {
       this.request("curve", wanted ? { ...this.values, fits: this.curve.fits } : null);
     }
     this.isCurveRunning = wanted;
-    this.drawCurve();
+    this.showCurve();
   }
 
   request(kind, settings) {
@@ -186,7 +187,7 @@ class LivePage {
       if (isLatest) this.showFailure(`The computation failed (${error}).`);
     } else if (kind === "curve") {
       if (isLatest) this.curve = part;
-      this.drawCurve();
+      this.showCurve();
     } else if (this.isValid) {
       this.receiveView(part, isLatest);
     }
@@ -278,7 +279,8 @@ class LivePage {
       notes.push(`It takes ${values.max_photons + 1} phases to fix any state within this cutoff.`);
     }
     this.find(".notes").textContent = notes.join(" ");
-    this.draw();
+    this.drawSoon(this.drawView);
+    this.showCurve();
   }
 
   dropScores() {
@@ -294,38 +296,56 @@ class LivePage {
     this.find(".bins").textContent = bins?.toLocaleString("en") ?? "the";
   }
 
-  draw() {
-    const { histogram, truth, estimate } = this.view;
-    livePlots.histogram(this.find(".histogram svg"), histogram);
-    livePlots.wigner(this.find(".truth canvas"), truth, truth);
-    livePlots.wigner(this.find(".estimate canvas"), estimate, truth);
-    for (const label of this.form.querySelectorAll(".extent")) {
-      label.textContent = `x → and p ↑, to ±${truth.extent}`;
-    }
-    this.drawCurve();
-  }
-
-  drawCurve() {
+  showCurve() {
     if (!this.isFull) return;
-    const { curve, view, config } = this;
-    const settings = JSON.parse(this.curveSettings);
-    const matches = (each) => Object.entries(each.settings).every(([k, v]) => settings[k] === v);
-    const paper = config.published.find(matches);
-    const isCurrent = !this.form.classList.contains("outdated");
-    const own = isCurrent ? [{ width: view.width, mean: view.fidelity }] : [];
-    livePlots.curve(this.find(".curve svg"), curve.points, paper?.points ?? [], own, config.rules);
-
+    const paper = this.published();
     const key = this.find(".key .published");
     key.hidden = !paper;
     key.textContent = paper ? `published in Fig. ${paper.figure}` : "";
     for (const button of this.form.querySelectorAll("[data-action=preset]")) {
       button.ariaPressed = Number(button.value) === paper?.figure;
     }
-    this.find(".experiments").textContent = curve.experiments;
+    this.find(".experiments").textContent = this.curve.experiments;
     const pause = this.find("[data-action=pause]");
     pause.textContent = this.isCurveRunning ? "Pause" : "Run more";
-    pause.hidden = Boolean(curve.complete);
-    this.find("[data-action=saveCurve]").disabled = curve.points.length === 0;
+    pause.hidden = Boolean(this.curve.complete);
+    this.find("[data-action=saveCurve]").disabled = this.curve.points.length === 0;
+    this.drawSoon(this.drawCurve);
+  }
+
+  // The paper's figure for the curve's settings, if it has one.
+  published() {
+    const settings = JSON.parse(this.curveSettings);
+    return this.config.published.find((figure) =>
+      Object.entries(figure.settings).every(([name, value]) => settings[name] === value),
+    );
+  }
+
+  // Once a frame, however many results arrive.
+  drawSoon(...drawings) {
+    for (const drawing of drawings) this.drawings.add(drawing);
+    requestAnimationFrame(() => {
+      for (const drawing of this.drawings) drawing.call(this);
+      this.drawings.clear();
+    });
+  }
+
+  drawView() {
+    const { histogram, truth, estimate } = this.view;
+    livePlots.histogram(this.find(".histogram svg"), histogram);
+    for (const [name, picture] of Object.entries({ truth, estimate })) {
+      livePlots.wigner(this.find(`.${name} canvas`), picture, truth);
+      this.find(`.${name} .extent`).textContent = `x → and p ↑, to ±${picture.extent}`;
+    }
+  }
+
+  drawCurve() {
+    if (!this.isFull) return;
+    const { curve, view, config } = this;
+    const isCurrent = view.fidelity !== null && !this.form.classList.contains("outdated");
+    const own = isCurrent ? [{ width: view.width, mean: view.fidelity }] : [];
+    const published = this.published()?.points ?? [];
+    livePlots.curve(this.find(".curve svg"), curve.points, published, own, config.rules);
   }
 }
 

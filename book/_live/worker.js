@@ -66,15 +66,19 @@ function reportDownloads(total) {
 async function work(jobs) {
   postMessage({ kind: "ready" });
   const channel = new MessageChannel();
-  channel.port1.onmessage = () => wake();
   for (;;) {
     startWaitingJobs(jobs);
     const job = running.get("view") ?? running.get("curve");
     if (job) advance(jobs, job);
+    if (!running.size && !waiting.size) {
+      await new Promise((resolve) => {
+        wake = resolve;
+      });
+    }
+    // Lets in every request that has arrived, and comes straight back. A timer would idle for 4 ms.
     await new Promise((resolve) => {
-      wake = resolve;
-      // Lets requests in, and comes straight back. A timer would idle for 4 ms.
-      if (running.size || waiting.size) channel.port2.postMessage(null);
+      channel.port1.onmessage = resolve;
+      channel.port2.postMessage(null);
     });
   }
 }

@@ -11,7 +11,7 @@ from bs4 import BeautifulSoup
 from library_answer import FLAT, drawn_settings, fidelities
 from playwright.sync_api import expect
 
-PATIENCE = 180_000  # milliseconds
+PATIENCE = 90_000  # milliseconds
 SHOWN_DIGITS = 3e-4
 LINKED = drawn_settings(5)
 
@@ -122,7 +122,7 @@ def test_a_preset_builds_the_curve_among_the_published_points_until_it_is_left(p
     page.get_by_role("button", name="Pause").click()
     expect(page.locator(".curve circle.published")).to_have_count(19)
     expect(page.locator(".curve .rule")).to_have_count(3)
-    assert page.locator(".curve .error.center").count() > 10
+    expect(page.locator(".curve .error.center")).to_have_count(14)
 
     with page.expect_download() as download:
         page.get_by_role("button", name="Save the curve").click()
