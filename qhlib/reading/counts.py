@@ -12,9 +12,10 @@ from ..core import Indices, Real
 from ..data.curves import fit_curves, phase_moments
 from ..data.histogram import Histogram
 from .labels import is_time, phase_names, quadrature_names, says_counts, words
+from .rivals import name_rivals
 from .sources import RANDOM, Source
-from .table import Column, Table, side_by_side
-from .values import end_height, is_grid, is_hump, is_index, is_whole
+from .table import HETERODYNE, Column, Table, side_by_side
+from .values import FEWEST, end_height, is_grid, is_hump, is_index, is_whole
 
 _IF_SAMPLES = "If it holds samples, use read_quadratures"
 # The phases that the file states, the bins, and a matrix of counts with a row for each phase.
@@ -42,6 +43,8 @@ def find_counts(source: Source) -> list[Row]:
     series = None if source.columns else source.header_phases(range(len(table.names)))
     own, axes, counts = _read_wide(source, *series) if series else _read_columns(source)
     _check_counts(counts)
+    parts = table.read(series[0]) if series else [counts]
+    name_rivals(source, "counts", own or RANDOM, parts, axes)
     if own is not None and own.values.shape == counts.values.shape:
         own, rows = _split_by_phase(own, axes, counts)
     else:
@@ -55,10 +58,13 @@ def find_counts(source: Source) -> list[Row]:
         centres = len(row.axes) == 1 and row.axes[0].values.size == values.size >= 50
         if centres and values.all() and np.diff(values).var() > 1.4 * values.var():
             source.suspect("the numbers look like noise, not counts", _IF_SAMPLES)
+    totals = np.array([row.counts.values.sum() for row in rows])
+    if len(rows) >= FEWEST and not (own and phase_names([own.name])) and end_height(totals) < 0.2:
+        source.suspect("the counts fall off along the phases too", HETERODYNE, obey=True)
 
     theta, order = given or own or source.in_name, np.arange(len(rows))
     if isinstance(theta, ValueError):
-        raise theta
+        raise ValueError(f"{theta}. {HETERODYNE}") if len(table.numeric) > 2 else theta
     if theta is RANDOM:
         theta = RANDOM.part(np.zeros_like(order))
     elif given is not None and own is not None:
@@ -82,7 +88,7 @@ def _read_wide(source: Source, members: list[int], header: Column) -> Layout:
     across = end_height(counts.values.sum(axis=0)) < end_height(counts.values.sum(axis=1)) / 2
     if across and not header.name and len(down) == 1:
         return down[0], [header], counts
-    return header, down, counts.transposed()
+    return header, down, counts.view(np.transpose)
 
 
 def _read_columns(source: Source) -> Layout:
@@ -102,7 +108,7 @@ def _read_columns(source: Source) -> Layout:
         found = _count_columns(table, rest) if any(table.names) else rest[-last:]
         rest = [i for i in rest if i not in found]
     if len(found) > 1 and given is not None and len(found) == given.values.size and rest:
-        return None, _bin_axes(source, rest), side_by_side(table.read(found)).transposed()
+        return None, _bin_axes(source, rest), side_by_side(table.read(found)).view(np.transpose)
     if len(found) != 1 or len(phases) > 1 or not rest:
         raise _unsure(source, "the counts and which the bins")
     [counts] = table.read(found)
@@ -134,7 +140,7 @@ def _read_matrix(source: Source, counts: Column, own: Column | None, rest: list[
     table, given = source.table, source.given
     options = [own] if own else [given] if given else [table.columns[i] for i in rest]
     fits = []
-    for matrix, theta in product((counts, counts.transposed()), options):
+    for matrix, theta in product((counts, counts.view(np.transpose)), options):
         m, n = matrix.values.shape
         bins = [i for i in rest if table.columns[i] is not theta]
         bins = [i for i in bins if table.values[i].shape in ((n,), (n + 1,), (m, n), (m, n + 1))]
@@ -156,7 +162,7 @@ def _split_by_phase(theta: Column, axes: list[Column], counts: Column) -> tuple[
     """From a row for each bin to a histogram for each phase."""
     if any(axis.values.shape != counts.values.shape for axis in axes):
         raise ValueError(f"{axes[0].where(0)}: the bins and the counts differ in length")
-    theta, counts, *axes = (c._replace(values=c.values.ravel()) for c in (theta, counts, *axes))
+    theta, counts, *axes = (c.view(np.ravel) for c in (theta, counts, *axes))
     order = np.argsort(theta.values, kind="stable")
     starts = np.flatnonzero(np.diff(theta.values[order])) + 1
     if starts.size > 100 + order.size / 2:
@@ -253,7 +259,7 @@ def _unsure(source: Source, what: str) -> ValueError:
     advice = f"The columns must be {forms}" if source.columns else f"Pass columns={forms}"
     if source.given is None:
         advice += "; or pass phases=[...] if it has bins and counts for each phase, but no phases"
-    return source.table.unsure(what, f"{advice}. {_IF_SAMPLES}")
+    return source.table.unsure(what, f"{advice}. {_IF_SAMPLES}. {HETERODYNE}")
 
 
 def _position_in_name(name: str) -> str | None:

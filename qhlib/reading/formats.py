@@ -1,4 +1,4 @@
-"""Tell a file's format from its first bytes, and open it as a table of floats."""
+"""Tell a file's format from its first bytes, and load its text or its variables."""
 
 import gzip
 import importlib
@@ -9,12 +9,11 @@ import struct
 import zipfile
 import zlib
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from itertools import islice
 from pathlib import Path
 from types import ModuleType
-from typing import Any, BinaryIO, NamedTuple
+from typing import Any, BinaryIO
 
 import numpy as np
 from scipy.io import matlab
@@ -22,18 +21,18 @@ from scipy.io import matlab
 from .. import _checks as checks
 from . import table
 from .header import FORMULA, NUMBER
-from .labels import is_called, is_plain, phase_names, quadrature_names, states_phase
-from .table import HETERODYNE, Column, Table, TooLarge, check_size
+from .labels import is_called, phase_names, says_efficiency
+from .table import Table, TooLarge, check_size
 from .text import open_text
+from .variables import FAILED, Unreadable, by_name, matlab_object, variables_table
 
 _NUMPY, _HDF5, _MAT_COMPRESSED = b"\x93NUMPY", b"\x89HDF\r\n", 15
 _REFERENCE_BYTES = 5000  # What each cell of MATLAB v7.3 counts towards the limit on size.
 _MAX_JSON_VALUES = 25_000_000  # About 1 GB of Python objects.
-_MAX_VARIABLES = 20_000
 
 
-def open_table(path: Path, wanted: list[str], decimal: str | None, skip_lines: int) -> Table:
-    """`wanted` lists the names that the caller has asked for."""
+def open_table(path: Path, columns: list[str | int], decimal: str | None, skip_lines: int) -> Table:
+    wanted = [name for name in columns if isinstance(name, str)]
     check_size(path, path.stat().st_size)
     suffix = Path(path.name.lower().removesuffix(".gz")).suffix
     with _unzipped(path) as file:
@@ -52,7 +51,7 @@ def open_table(path: Path, wanted: list[str], decimal: str | None, skip_lines: i
         elif start.startswith(_NUMPY):
             loaded = _load_numpy(path, file)
         elif start.startswith(b"MATLAB 7.3") or _is_hdf5(file):
-            loaded = _load_hdf5(path, file, wanted, start.startswith(b"MATLAB"))
+            loaded = _load_hdf5(path, file, columns, start.startswith(b"MATLAB"))
         elif suffix in (".npy", ".npz"):
             raise ValueError(f"{path} was not written by numpy.save or numpy.savez")
         elif b"\0" in start and (suffix == ".mat" or start.startswith(b"MATLAB 5")):
@@ -66,7 +65,7 @@ def open_table(path: Path, wanted: list[str], decimal: str | None, skip_lines: i
                 )
             if (loaded := _load_json(path, raw)) is None:
                 return open_text(path, raw, wanted, decimal, skip_lines)
-    return _variables_table(path, loaded, wanted)
+    return variables_table(path, loaded, wanted)
 
 
 def _unzipped(path: Path) -> BinaryIO:
@@ -81,23 +80,25 @@ def _unzipped(path: Path) -> BinaryIO:
     return unpacked
 
 
-def _load_numpy(path: Path, file: BinaryIO) -> Any:
-    def unless_pickled(load: Any, source: Any) -> Any:
-        try:
-            return load(source)
-        except ValueError as error:
-            if "allow_pickle" in str(error):
-                return PICKLED
-            raise
+def _or_unreadable(load: Callable[[Any], Any], source: Any) -> Any:
+    """One variable that fails to load must not cost the others."""
+    try:
+        return load(source)
+    except Exception as error:  # The loaders raise a dozen kinds of error.
+        pickled = "holds Python objects, which are never unpickled: save arrays of numbers"
+        failed = f"{FAILED} ({error}). If the data are in other variables, pass columns="
+        return Unreadable(pickled if "allow_pickle" in str(error) else failed)
 
+
+def _load_numpy(path: Path, file: BinaryIO) -> Any:
     file.seek(0)
     with _reading(path):
-        loaded = unless_pickled(np.load, file)
+        loaded = _or_unreadable(np.load, file)
         if isinstance(loaded, np.lib.npyio.NpzFile):
-            return {name: unless_pickled(loaded.get, name) for name in loaded}
+            return {name: _or_unreadable(loaded.get, name) for name in loaded}
         following = re.match(rb"(?s)\x93NUMPY.*?'shape': \((.*?)\)", file.read(1024))
     # A single number or object after the array is a setting.
-    if loaded is PICKLED or not (following and following[1]):
+    if isinstance(loaded, Unreadable) or not (following and following[1]):
         return loaded
     raise ValueError(
         f"{path} holds several arrays, one after another. Open it, call np.load(file) once for "
@@ -106,15 +107,15 @@ def _load_numpy(path: Path, file: BinaryIO) -> Any:
 
 
 def _load_mat(path: Path, file: BinaryIO, start: bytes) -> dict[str, Any]:
-    loaded = {}
+    loaded = []
     with _reading(path):
         for part in _mat_variables(path, file, start):
             for name, value in matlab.loadmat(part, simplify_cells=True).items():
                 if isinstance(value, matlab.MatlabOpaque) and name == "None":
                     name = value.item()[0].decode()
                 if not name.startswith("__"):
-                    loaded[name] = value
-    return loaded
+                    loaded.append((name, value))
+    return by_name(loaded)
 
 
 def _mat_variables(path: Path, file: BinaryIO, start: bytes) -> Iterator[BinaryIO]:
@@ -144,19 +145,21 @@ def _is_hdf5(file: BinaryIO) -> bool:
     return False
 
 
-def _load_hdf5(path: Path, file: BinaryIO, wanted: list[str], from_matlab: bool) -> Any:
+def _load_hdf5(path: Path, file: BinaryIO, columns: list[str | int], from_matlab: bool) -> Any:
     h5py = _require("h5py", path, "HDF5, as MATLAB v7.3 is", "save it with save(..., '-v7')")
-    asked = [f"/{name.replace('.', '/').lstrip('/')}" for name in wanted]
+    asked = [f"/{str(name).replace('.', '/').lstrip('/')}" for name in columns]
     total, seen = 0, set()
 
-    def count(size: int) -> None:
-        nonlocal total
-        total += size
-        check_size(path, total)
+    def is_needed(name: str) -> bool:
+        """Beside what the caller has named, only the phases and a histogram's settings are."""
+        is_setting = says_efficiency(name) or name.endswith(("widths", "vacuum_samples"))
+        is_phase = bool(phase_names([name])) and not phase_names(asked)
+        return is_setting or is_phase or any(is_called(name, other) for other in asked)
 
     def load(node: Any) -> Any:
+        nonlocal total
         if "MATLAB_object_decode" in node.attrs:
-            return _matlab_object(node.attrs["MATLAB_class"])
+            return matlab_object(node.attrs["MATLAB_class"])
         # A group with several links is read once, and under the name that the caller uses.
         if node in seen and not any(name.startswith(f"{node.name}/") for name in asked):
             return None
@@ -164,21 +167,30 @@ def _load_hdf5(path: Path, file: BinaryIO, wanted: list[str], from_matlab: bool)
             seen.add(node)
             # MATLAB keeps the contents of cells under #refs#. Links may lead out of the file.
             own = [name for name in node if isinstance(node.get(name, getlink=True), h5py.HardLink)]
-            return {name: load(node[name]) for name in own if not name.startswith("#")}
+            kept = [name for name in own if name[0] != "#" and node[name].name not in unwanted]
+            return {name: _or_unreadable(load, node[name]) for name in kept}
         if not isinstance(node, h5py.Dataset) or node.external or node.is_virtual:
             return None
         if node.attrs.get("MATLAB_class") == b"char" or "MATLAB_empty" in node.attrs:
             return None
-        if h5py.check_ref_dtype(node.dtype):
+        is_cell = h5py.check_ref_dtype(node.dtype)
+        size = node.size * _REFERENCE_BYTES if is_cell else node.nbytes
+        check_size(path, total + size)
+        total += size
+        if is_cell:
             seen.add(node)
-            count(node.size * _REFERENCE_BYTES)
             return [load(root[reference]) for reference in np.ravel(node[()])]
-        count(node.nbytes)
         return np.transpose(node[()]) if from_matlab else node[()]
 
     kind = "HDF5. If it is MATLAB v7.3, try save(..., '-v7')"
     with _reading(path, kind), h5py.File(file, "r") as root:
-        return {**root.attrs, **load(root["/"])}  # In h5py 3.11, only "/" keeps the order.
+        nodes: dict[str, Any] = {}
+        root.visititems(lambda name, node: nodes.update({f"/{name}": node}))
+        arrays = [n for n, node in nodes.items() if hasattr(node, "dtype") and not node.dtype.names]
+        all_found = asked and all(any(is_called(n, other) for n in arrays) for other in asked)
+        unwanted = {name for name in arrays if all_found and not is_needed(name)}
+        # In h5py 3.11, only "/" keeps the order.
+        return by_name([*root.attrs.items(), *load(root["/"]).items()])
 
 
 def _load_json(path: Path, raw: bytes) -> Any:
@@ -190,7 +202,7 @@ def _load_json(path: Path, raw: bytes) -> Any:
     if raw.count(b",") + 3 * raw.count(b"[") + 6 * raw.count(b"{") > _MAX_JSON_VALUES:
         raise TooLarge(f"{path} is past the limit on numbers and rows in JSON: save it as CSV")
     with _reading(path, "one JSON value") if named else suppress(ValueError, RecursionError):
-        return json.loads(raw)
+        return json.loads(raw, object_pairs_hook=by_name)
     return None  # A title may start with a bracket.
 
 
@@ -255,130 +267,3 @@ def _reading(path: Path, kind: str = "") -> Iterator[None]:
     except Exception as error:  # The loaders raise a dozen kinds of error for a damaged file.
         kind = kind or f"a {path.suffix} file"
         raise ValueError(f"{path} is damaged, or not {kind} ({error})") from error
-
-
-class Unreadable(NamedTuple):
-    """Stands for a variable that is not loaded."""
-
-    reason: str
-
-
-PICKLED = Unreadable("holds Python objects, which are never unpickled: save arrays of numbers")
-
-
-def _matlab_object(matlab_class: bytes) -> Unreadable:
-    kind = matlab_class.decode()
-    convert = "seconds({0} - {0}(1))" if kind == "datetime" else "double({0})"
-    export = f"write{kind}({{0}}, 'run.csv')" if "table" in kind else f"{{0}} = {convert}, and save"
-    return Unreadable(f"is a MATLAB {kind}, which only MATLAB can read. There, run {export}")
-
-
-def _variables_table(path: Path, loaded: Any, wanted: list[str]) -> Table:
-    found = dict(islice(_flatten(path, "", loaded), _MAX_VARIABLES + 1))
-    if len(found) > _MAX_VARIABLES:
-        raise TooLarge(f"{path} is past the limit of {_MAX_VARIABLES:,} variables or uneven rows")
-    names = list(found)
-    phases = {names[i] for i in phase_names(names)}
-    quadratures = {names[i] for i in quadrature_names(names)}
-    variables, settings, unreadable = {}, {}, {}
-    for name, value in found.items():
-        if isinstance(value, Unreadable):
-            unreadable[name] = value.reason.format(name)
-        elif value.size > 2 * checks.MAX_SAMPLES:
-            unreadable[name] = f"is past the limit of {checks.MAX_SAMPLES:,} samples"
-        elif value.size > 1 or (name in phases and value.dtype.kind in "iuf"):
-            variables[name] = value  # Settings are not columns, though one phase may be.
-        elif value.size and value.dtype.kind in "iuf":
-            settings[name] = float(value)
-    # What cannot be read is passed over, unless it may be the data.
-    has_data = wanted or quadratures & variables.keys()
-    for name, reason in unreadable.items():
-        asked = states_phase(name) or any(is_called(name, other) for other in wanted)
-        has_role = {name} in (phases, quadratures) and is_plain(name) and name != "data"
-        if asked or has_role or variables.keys() <= phases or ("table" in reason and not has_data):
-            reasons = (f"{name or 'it'} {reason}" for name, reason in unreadable.items())
-            raise ValueError(f"{path}: {'; '.join(islice(reasons, 5))}")
-    if len(wanted) == 1 and not phases:
-        matrices = [n for n, v in variables.items() if v.ndim == 2 and is_called(n, wanted[0])]
-        variables = {matrices[0]: variables[matrices[0]]} if len(matrices) == 1 else variables
-    if not variables:
-        raise ValueError(f"{path} holds no arrays of numbers")
-    check_size(path, samples=sum(value.size for value in variables.values()) / 3)
-
-    (name, only), *others = variables.items()
-    if others or only.ndim != 2:
-        return Table(path, [_column(path, *item) for item in variables.items()], None, settings)
-    # A lone matrix is a table whose columns lie along its longer side.
-    rows, index = (only.T, "{{}}, {}") if len(only) >= only.shape[1] else (only, "{}, {{}}")
-    columns = [_column(path, name, row, index.format(i)) for i, row in enumerate(rows)]
-    return Table(path, [column._replace(name="") for column in columns], name, settings)
-
-
-def _flatten(path: Path, name: str, value: Any) -> Iterator[tuple[str, Any]]:
-    """The fields of a struct become variables named "run.x", and rows of unequal length "x{1}"."""
-    if isinstance(value, matlab.MatlabOpaque):
-        *_, matlab_class, _ = value.item()
-        value = _matlab_object(np.bytes_(matlab_class))
-    elif isinstance(value, np.ndarray) and value.dtype.names:
-        value = {field: value[field] for field in value.dtype.names}
-    elif isinstance(value, np.ndarray) and value.dtype == object and value.ndim == 1:
-        value = list(value)
-    elif isinstance(value, dict):
-        value = _without_index(value)
-    if isinstance(value, list) and value and all(isinstance(row, dict) for row in value):
-        fields = dict.fromkeys(field for row in value for field in row)
-        check_size(path, samples=len(fields) * len(value))
-        value = _without_index({key: [row.get(key, np.nan) for row in value] for key in fields})
-
-    if isinstance(value, dict):
-        for field, inner in value.items():
-            yield from _flatten(path, f"{name}.{field}" if name else str(field), inner)
-    elif isinstance(value, Unreadable):
-        yield name, value
-    else:
-        try:
-            array = np.asarray(value).squeeze()
-        except ValueError:
-            for i, row in enumerate(value, 1):
-                yield from _flatten(path, f"{name}{{{i}}}", row)
-            return
-        if isinstance(value, list) and array.dtype.kind in "OU":
-            with suppress(ValueError, TypeError, OverflowError):
-                array = array.astype(float)  # JSON's null is NaN, and its "0.5" a number.
-        yield name, array
-
-
-def _without_index(value: dict[str, Any]) -> Any:
-    """pandas writes the numbers of a table's rows as keys, or beside a header and the rows."""
-    if value.keys() - {"index"} == {"columns", "data"}:
-        with suppress(ValueError, TypeError):
-            columns = map(list, zip(*value["data"], strict=True))
-            value = dict(zip(map(str, value["columns"]), columns, strict=True))
-    if not value or not all(key[:1].isdigit() for key in value):
-        return value
-
-    def are_scalars(entry: Any) -> bool:
-        items = entry.values() if isinstance(entry, dict) else [entry]
-        return all(item is None or np.isscalar(item) for item in items)
-
-    first = next(iter(value.values()))
-    if isinstance(first, dict) and len(first) > len(value) and are_scalars(first):
-        value = {key: _without_index(column) for key, column in value.items()}  # These are columns.
-    elif all(map(are_scalars, value.values())):
-        return list(value.values())
-    return list(value.values()) if list(value) == list(map(str, range(len(value)))) else value
-
-
-def _column(path: Path, name: str, values: np.ndarray, index: str = "{}") -> Column:
-    shape = values.shape or 1
-
-    def where(flat: int) -> str:
-        place = ", ".join(map(str, np.unravel_index(flat, shape)))
-        return f"{path}, {name or 'element '}[{index.format(place)}]"
-
-    if values.dtype.kind in "iuf":
-        return Column(name, np.atleast_1d(values).astype(float, copy=False), where)
-    fault = f"{path}: {name or 'the array'} holds {values.dtype}, not real numbers"
-    if values.dtype.kind == "c":
-        fault += f". {HETERODYNE}"
-    return Column(name, np.empty(0), where, (0, fault))

@@ -10,7 +10,7 @@ import csv
 import re
 from collections import Counter
 from dataclasses import replace
-from itertools import zip_longest
+from itertools import filterfalse, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ import numpy as np
 
 from ..core import Real
 from . import labels
-from .labels import phase_names, quadrature_names, states_phase, words
+from .labels import PHASE, QUADRATURE, phase_names, quadrature_names, states_phase, words
 from .table import Table
 from .values import is_counter, is_even, is_grid
 
@@ -31,7 +31,8 @@ BLANK = re.compile(r'(?!""$)[\s,;|"\x1a]*$')
 FORMULA = "=formula"
 _DECIMAL = r"[-+−]?(\d+([.,]\d+|\.)?|[.,]\d+)"
 NUMBER = re.compile(rf"(?i)\s*({_DECIMAL}(([ed]|\*(10)?\^)[-+−]?\d+)?|{FORMULA})\s*$")
-_MISSING = re.compile(r"(?i)\W*(nan|n/?a|inf|null|none|missing|err(or)?|over(load|flow|range))\W*$")
+DEGREES = re.compile(r"(?i)\s*([-+−]?[\d.,]+)\s*(?:[°º]|deg)\s*")
+MISSING = re.compile(r"(?i)\W*(nan|n/?a|inf|null|none|missing|err(or)?|over(load|flow|range))\W*$")
 _NOT_A_WORD = re.compile(r"#|[-+]?[.,]?\d\S*$|[\W\deE]*$")
 # Names between spaces, each with its unit: "Phase (deg) Voltage / V", or "0 deg 30 deg".
 _SPACED_NAME = re.compile(r"\S+(?:\s+(?:[(\[].*?[)\]]|(?:/|in)\s+\S+|(?:deg|rad)\w*|°))?")
@@ -100,7 +101,10 @@ def find_dialect(path: Path, lines: dict[int, str], decimal: str | None) -> tupl
     rows = list(lines)[len(lines) // 2 :]  # Titles and settings do not count.
     # Where one column of numbers is indented by a tab, every delimiter finds it.
     marks = ("\t", *DELIMITERS) if rows and lines[rows[-1]].startswith("\t") else DELIMITERS
-    delimiter = max(marks, key=lambda mark: sum(map(len, numbers(mark, rows).values())))
+    digits = {mark: sum(map(len, numbers(mark, rows).values())) for mark in marks}
+    delimiter, other = (max(among, key=digits.__getitem__) for among in (marks, marks[:-1]))
+    if delimiter is None and digits[other]:
+        delimiter = other if _only_labels([cells(lines[n][:10_000], other) for n in rows]) else None
     found = numbers(delimiter, list(lines))
     commas = {place: field for place, field in found.items() if "," in field}
     if not commas:
@@ -126,6 +130,20 @@ def find_dialect(path: Path, lines: dict[int, str], decimal: str | None) -> tupl
             f"decimal comma, or decimal='.' if it separates {other}"
         )
     return delimiter, decimal or ","
+
+
+def _only_labels(rows: list[list[str]]) -> bool:
+    """Whether spaces stand only in labels, such as "Run 1". In "1 2" and "0.5 V" they divide."""
+    columns = [c for c in zip(*rows, strict=False) if NUMBER.match(c[-1])]
+    # Beside two columns of data, which an index is not, no number in a label is missed.
+    enough = sum(not "".join(c).isdigit() or len(set(c)) < len(c) for c in columns) > 1
+    for parts in (cell.split() for cell in rows[-1] if " " in cell and not DEGREES.fullmatch(cell)):
+        numbers = "".join(filter(NUMBER.match, parts))
+        text = " ".join(filterfalse(NUMBER.match, parts))
+        is_label = enough or (numbers.isdigit() and not labels.is_plain(text))
+        if numbers and not (words(text) and is_label):
+            return False
+    return True
 
 
 class Header(NamedTuple):
@@ -221,13 +239,18 @@ def _with_units(lines: list[str], last: int, delimiter: str | None, width: int) 
     for row in (last,) if any(map(NUMBER.match, comments)) else (last, last - 1):
         units = cells(lines[row], delimiter) if row > 0 else []
         said, known = words(" ".join(units)), labels.UNITS | {"au", "u", "arb", "snu"}
-        others = said - known - labels.TIME_UNITS - {"a", "units"}
-        if others or not said & known or re.search(r"\d", "".join(units)):
+        if not units or re.search(r"\d", "".join(units)) or said & (PHASE | QUADRATURE):
             continue
         ways = _readings(lines[row - 1], delimiter, width)
         ways = [names for names in ways if _is_header(names, False, False)]
-        if has_content(lines[row - 1]):
-            ways.append(cells(lines[row - 1], delimiter))
+        # Under a clear header, one known unit vouches for the others, and a dash stands for none.
+        vouched = any(words(unit) and words(unit) <= known for unit in units)
+        dashes = row == last and re.fullmatch(r"[-–—()\[\]]+", "".join(units))
+        all_known = said & known and said <= known | labels.TIME_UNITS | {"a", "units"}
+        if not (all_known or (ways and (vouched or dashes))):
+            continue
+        above = cells(lines[row - 1], delimiter) if has_content(lines[row - 1]) else []
+        ways += [above] if delimiter or len(above) == width else []
         if ways and len(ways[0]) >= width:
             units = [f"({unit.strip('()[]')})" if unit else "" for unit in units]
             phases = comments if row < last and all(map(states_phase, comments)) else []
@@ -238,7 +261,7 @@ def _with_units(lines: list[str], last: int, delimiter: str | None, width: int) 
 
 def _is_setting(fields: list[str], usual: tuple[bool, ...]) -> bool:
     """Such as "Gain,20" or "YUnits:,Volt": a word where the rows have a number, then its value."""
-    if not (usual[0] and fields[0][:1].isalpha()) or _MISSING.match(fields[0]):
+    if not (usual[0] and fields[0][:1].isalpha()) or MISSING.match(fields[0]):
         return False
     labelled = fields[0].endswith(":") or (len(fields) == 1 and ":" in fields[0])
     return labelled or sum(bool(NUMBER.match(field)) for field in fields) == 1
@@ -250,7 +273,7 @@ def _is_damaged_row(fields: list[str], width: int) -> bool:
         return True
     if width > 1 and re.fullmatch(r"[-=*_]{3,}", "".join(fields)):
         return False  # A rule under the title.
-    return all(_NOT_A_WORD.match(field) or _MISSING.match(field) for field in fields)
+    return all(_NOT_A_WORD.match(field) or MISSING.match(field) for field in fields)
 
 
 def _numbered_names(fields: list[str], rows: list[list[str]]) -> list[str]:
@@ -259,7 +282,7 @@ def _numbered_names(fields: list[str], rows: list[list[str]]) -> list[str]:
     heads = fields[corner:]
     if len(rows) < (1 if corner else 2) or len(fields) != len(rows[0]):
         return []
-    if not all(map(NUMBER.match, heads + rows[0][:corner])) or _MISSING.match(fields[0]):
+    if not all(map(NUMBER.match, heads + rows[0][:corner])) or MISSING.match(fields[0]):
         return []
     numbers = to_floats(heads)
     one_series = len(fields) == 2 and not fields[0] and fields[1].isdigit()

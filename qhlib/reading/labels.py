@@ -23,16 +23,20 @@ UNITS = {*PHASE_UNITS, *VOLTS}
 TIME_UNITS = {"s", "sec", "second", "seconds", "ms", "μs", "us", "ns", "ps"}
 NOT_ANGLES = {*VOLTS, "voltage", "pi", "π", "mrad", "mdeg", "turns", "cycles", "index", "idx"}
 QUADRATURE = {"x", "xs", "q", "quad", "quads", "quadrature", "quadratures", "xθ"}
-_PHASE = {"phase", "phases", "theta", "thetas", "θ", "phi", "φ", "angle", "angles"}
-_SIGNAL = {*VOLTS, "voltage", "voltages", "signal", "value", "values", "samples", "data"}
-_TIME = {"t", "time", "times", "timestamp", "elapsed", "second", "seconds", "sec"}
+PHASE = {"phase", "phases", "theta", "thetas", "θ", "phi", "φ", "angle", "angles"}
+SIGNAL = {*VOLTS, "voltage", "voltages", "signal", "value", "values", "samples", "data"}
+TIME = {"t", "time", "times", "timestamp", "elapsed", "second", "seconds", "sec"}
 _ABOUT_TIME = {*TIME_UNITS, "in", "relative", "acquisition", "sample"}
+_SERIAL = {"run", "shot", "index", "ch", "channel", "sample", "set", "trace", "day"}
 
 _NUMBER = (
     r"(?P<hyphens>-*)(?P<sign>[−+]|(?<![a-z])(?:minus_?|neg_?|m|p))?(?P<size>\d+(?:[.,p]\d+)?)"
 )
-_WITH_UNIT = re.compile(rf"{_NUMBER}[ _]?(?P<unit>{'|'.join(PHASE_UNITS)}|º)(?![a-z])")
+_WITH_UNIT = re.compile(rf"{_NUMBER}[\s_]?(?P<unit>{'|'.join(PHASE_UNITS)}|º)(?![a-z])")
 _BARE = re.compile(rf"{_NUMBER}(?P<unit>)")
+# What may stand before a number that is only the end of a longer one: "0_", "pi/", "1e-", "q_22_".
+_BEFORE_RADIANS = re.compile(r"(\d|pi|π)(.|dot|point|_?over_?)$")
+_BEFORE_DEGREES = re.compile(r"(^|(?P<word>[a-z]+)[\W_]+|\b[xq]|phase|theta|phi)(\d{1,3})[_ -]$")
 
 
 @lru_cache(maxsize=1024)
@@ -51,26 +55,31 @@ def _having(names: Sequence[str], vocabulary: set[str], but: set[str]) -> list[i
 
 def phase_names(names: Sequence[str]) -> list[int]:
     """The positions of the names that most likely stand for the phase."""
-    return _having(names, _PHASE, QUADRATURE) or _having(names, set(PHASE_UNITS), QUADRATURE)
+    return _having(names, PHASE, QUADRATURE) or _having(names, set(PHASE_UNITS), QUADRATURE)
 
 
 def quadrature_names(names: Sequence[str]) -> list[int]:
     """The positions of the names that most likely stand for the quadrature."""
-    return _having(names, QUADRATURE, set()) or _having(names, _SIGNAL, _PHASE)
+    return _having(names, QUADRATURE, set()) or _having(names, SIGNAL, PHASE)
 
 
 def is_plain(name: str) -> bool:
     """Whether a name is beyond doubt. "phase scanned" may be a piece of a title."""
-    return bool(words(name)) and words(name) <= _PHASE | QUADRATURE | _SIGNAL | UNITS
+    return bool(words(name)) and words(name) <= PHASE | QUADRATURE | SIGNAL | UNITS
 
 
 def is_time(name: str) -> bool:
     said = words(name)
-    return name == "X_Value" or (bool(said & _TIME) and said <= _TIME | _ABOUT_TIME)  # LabVIEW's
+    return name == "X_Value" or (bool(said & TIME) and said <= TIME | _ABOUT_TIME)  # LabVIEW's
 
 
 def says_counts(name: str) -> bool:
     return any(word.startswith(("count", "freq", "hist", "occur")) for word in words(name))
+
+
+def says_efficiency(name: str) -> bool:
+    said = words(name)
+    return bool(said & {"efficiency", "eta", "η"}) and not said & {"error", "err", "uncertainty"}
 
 
 def is_called(name: str, asked: str) -> bool:
@@ -98,8 +107,11 @@ def without_phase(name: str) -> str:
     return _WITH_UNIT.sub("", name.lower())
 
 
-def parse_phases(names: Sequence[str], bare: bool) -> tuple[Real, str]:
-    """The phase in each name, and their unit. If `bare`, a number needs no unit to count."""
+def parse_phases(names: Sequence[str], bare: bool) -> tuple[Real, str, bool]:
+    """The phase in each name, their unit, and whether they may be cut out of longer numbers.
+
+    If `bare`, a number needs no unit to count.
+    """
     matches = []
     for name in names:
         found = list(_WITH_UNIT.finditer(name.lower()))
@@ -119,7 +131,19 @@ def parse_phases(names: Sequence[str], bare: bool) -> tuple[Real, str]:
     unit = " ".join(sorted({match["unit"] for match in matches}))
     if not unit and np.all(np.diff(np.sort(phases)) == 1):
         raise ValueError("the names seem to count files or columns, not to give phases")
-    return phases, unit
+    return phases, unit, _may_be_cut(matches)
+
+
+def _may_be_cut(matches: Sequence[re.Match[str]]) -> bool:
+    """As in q_0_52rad and q_22_5deg. The first number of run_3_30deg only counts."""
+    wholes = []
+    for match in (match for match in matches if match["size"].isdigit()):
+        before, radians = match.string[: match.start("size")], "rad" in match["unit"]
+        if re.search(r"(\de[-+]|[\W_]\.)$", before) or (radians and _BEFORE_RADIANS.search(before)):
+            return True
+        if (found := _BEFORE_DEGREES.search(before)) and found["word"] not in _SERIAL:
+            wholes.append(int(found[3]))
+    return len(wholes) == len(matches) == 1 or bool((np.diff(np.unique(wholes)) > 1).any())
 
 
 def number_order(names: Sequence[str]) -> list[int] | None:
@@ -158,11 +182,8 @@ def unit_of_match(named: Real, unit: str, listed: Real) -> str | None:
     """The unit in which the listed phases are the named ones: "" for any, and None for none."""
     if named.shape != listed.shape:
         return None
-    for found, scale in (
-        (unit if named.any() else "", 1),
-        ("rad", np.pi / 180),
-        ("deg", 180 / np.pi),
-    ):
+    scales = (unit if named.any() else "", 1), ("rad", np.pi / 180), ("deg", 180 / np.pi)
+    for found, scale in scales:
         if np.allclose(named * scale, listed, rtol=0.01, atol=0.01):
             return found
     return None

@@ -15,7 +15,8 @@ from ..data.conventions import RADIANS_PER_UNIT
 from ..data.histogram import Histogram
 from ..data.quadratures import Quadratures
 from .counts import POSITIONS, find_counts, find_edges, half_bin_warning
-from .labels import NOT_ANGLES, VOLTS, words
+from .labels import NOT_ANGLES, VOLTS, says_efficiency, words
+from .rivals import name_rivals
 from .samples import find_quadratures, find_samples, holds_counts
 from .sources import RANDOM, Phases, Request, Source
 from .table import Column, Table, check_size
@@ -98,9 +99,10 @@ def read_quadratures(
     records = _read_vacuum(request, vacuum, request.columns[-1:], None)
     with _reporting(request, theta=thetas, x=xs, vacuum=records):
         for source in request.sources():
-            for theta, x in find_samples(source):
-                thetas.append(theta)
-                xs.append(x)
+            theta, x = zip(*find_samples(source), strict=True)
+            name_rivals(source, "quadrature", theta[0], x)
+            thetas += theta
+            xs += x
             check_size(request.path, samples=sum(x.values.size for x in xs))
         _check_scale(request, xs + records, vacuum is not None or vacuum_variance is not None)
         return Quadratures(
@@ -228,7 +230,8 @@ def _read_vacuum(
         with suppress(ValueError):
             records = [x for source in like_data for _, x in find_samples(source)]
     records = records or [x for _, x in find_samples(alone)]
-    for kind in "order", "other phases":  # The vacuum is the same at every phase.
+    name_rivals(alone, "vacuum", RANDOM, records)
+    for kind in "order", "other phases", "restated":  # The vacuum is the same at every phase.
         request.warnings.pop(kind, None)
     return records
 
@@ -249,6 +252,8 @@ def _spelled_out(source: Source, position: str | None) -> Column:
 
 
 def _phase_unit(request: Request, thetas: Sequence[Column]) -> str | None:
+    if doubt := max(theta.doubt for theta in thetas):
+        request.warnings["cut"] = doubt
     for name in dict.fromkeys(theta.name for theta in thetas):
         if NOT_ANGLES & words(name):
             raise ValueError(f"{request.path}: {name!r} is not in degrees or radians; convert it")
@@ -283,8 +288,7 @@ def _efficiency(given: float | None, tables: Sequence[Table]) -> float:
     stated = {} if given is None else {checks.efficiency(given): "the call"}
     for table in tables:
         for name in *table.names, *table.settings:
-            said = words(name)
-            if said & {"efficiency", "eta", "η"} and not said & {"error", "err", "uncertainty"}:
+            if says_efficiency(name):
                 for value in np.unique(table.setting(name)):
                     stated[checks.efficiency(value)] = str(table.path)
     if len(stated) > 1:

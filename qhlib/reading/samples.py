@@ -18,7 +18,7 @@ _IF_TRACES = (
     "If it holds traces (shots × time), first reduce each to one quadrature with the temporal "
     "mode: x = traces @ mode"
 )
-_IF_BINNED = "If it is a histogram, use read_histogram"
+_IF_BINNED = f"If it is a histogram at each phase, use read_histogram. {HETERODYNE}"
 _MOST_CHANNELS = 12  # More columns of noise than this are no oscilloscope's channels.
 
 
@@ -73,7 +73,8 @@ def holds_counts(table: Table) -> bool:
     names, values = table.names, table.values
     kept = _without_clocks(table)
     phases = phase_names(names)[:1]
-    if not phases and len(kept) > 2 and 2 * np.unique(values[kept[0]]).size < values[kept[0]].size:
+    first = values[kept[0]] if len(kept) > 2 else np.empty(0)
+    if not phases and first.ndim == 1 and 2 * np.unique(first).size < first.size:
         phases = kept[:1]
     bins = [i for i in kept[:8] if phases and judge.are_bins(values[phases[0]], values[i])]
     rest = [i for i in table.noisy if i not in phases + bins]
@@ -217,7 +218,7 @@ def _spread(source: Source, theta: Column, x: Column, settled: bool) -> Pair:
                 f"shape {shape}. Give one phase for each sample, row or column"
                 + (f". {_IF_TRACES}" if len(shape) > 1 else "")
             )
-        x = x if shape[0] == count else x.transposed()
+        x = x if shape[0] == count else x.view(np.transpose)
         if np.allclose(x.values[:, 0], theta.values, atol=0.01):
             raise ValueError(
                 f"{x.where(0)}: the first sample at each phase is the phase itself. "
@@ -239,9 +240,7 @@ def _spread(source: Source, theta: Column, x: Column, settled: bool) -> Pair:
             + x.where(stretch.start).removeprefix(f"{table.path}, "),
             "If the run stopped early and they were never written, cut them from the arrays",
         )
-    each, phases = x.values.size // count, theta.values.reshape(-1)
-    phases = phases.repeat(each) if each > 1 else phases
-    return Column(theta.name, phases, lambda i: theta.where(i // each)), x
+    return theta.view(lambda phases: phases.repeat(x.values.size // count)), x
 
 
 def _unsure(source: Source) -> ValueError:

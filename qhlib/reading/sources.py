@@ -72,9 +72,11 @@ class Request:
             self.units.setdefault(PHASE_UNITS[word], place)
 
     def open(self, file: Path) -> Table:
-        wanted = [name for name in self.columns if isinstance(name, str)]
-        table = open_table(file, wanted, self.decimal, self.skip_lines)
+        table = open_table(file, self.columns, self.decimal, self.skip_lines)
         listed = self.phases.values if isinstance(self.phases, Column) else np.empty(0)
+        if listed.size == table.values[0].size:
+            table.doubts.pop("restated", None)
+        self.warnings |= table.doubts
         return lift_first_row(table, listed)
 
     def sources(self) -> Iterator["Source"]:
@@ -127,7 +129,7 @@ class Request:
                 unit = labels.unit_of_match(named.values[order], named.name, given.values)
                 if unit is not None:
                     return order, given._replace(name=f"{given.name} {unit}".strip())
-        if named is not None and stated:
+        if named is not None and stated and not named.doubt:
             listed = " ".join([", ".join(f"{v:g}" for v in named.values[:12]), named.name]).strip()
             self.warnings["other phases"] = (
                 f"{named.where(0)}: the phases here are {listed}, but "
@@ -279,5 +281,9 @@ class Source:
 
 
 def _named_phases(path: Path, names: Sequence[str], bare: bool) -> Column:
-    phases, unit = labels.parse_phases(names, bare)
-    return Column(unit, phases, lambda i: f"{path}, the name {names[i]!r}")
+    phases, unit, cut = labels.parse_phases(names, bare)
+    doubt = (
+        f"{path}: {names[-1]!r} was read as {phases[-1]:g} {unit}, which may be only the end of a "
+        "longer number. Write a decimal point as . or p, or pass phases="
+    )
+    return Column(unit, phases, lambda i: f"{path}, the name {names[i]!r}", doubt=doubt * cut)

@@ -16,7 +16,7 @@ from .values import is_noise
 
 MAX_BYTES = 500_000_000
 HETERODYNE = (
-    'For heterodyne data, which give two quadratures in each shot, see "Heterodyne data" in the '
+    'For heterodyne data (I and Q, as shots or as a histogram), see "Heterodyne data" in the '
     'chapter "From the oscilloscope"'
 )
 
@@ -28,19 +28,19 @@ class Column(NamedTuple):
     values: Real  # Empty for text, and NaN for a bad field.
     where: Callable[[int], str]
     fault: tuple[int, str] | None = None  # The first bad line, and the error if this is read.
+    doubt: str = ""  # The warning if these are used as phases.
 
-    def part(self, index: slice | int | list[int] | np.ndarray) -> "Column":
-        """Some of the values or one row of them, which still know their places."""
+    def view(self, arrange: Callable[[np.ndarray], np.ndarray]) -> "Column":
+        """The values chosen or arranged anew, which still know their places."""
 
         def where(i: int) -> str:
             places = np.arange(self.values.size).reshape(self.values.shape)
-            return self.where(int(np.ravel(places[index])[i]))
+            return self.where(int(np.ravel(arrange(places))[i]))
 
-        return self._replace(values=np.atleast_1d(self.values[index]), where=where)
+        return self._replace(values=np.atleast_1d(arrange(self.values)), where=where)
 
-    def transposed(self) -> "Column":
-        rows, width = self.values.shape
-        return Column(self.name, self.values.T, lambda i: self.where(i % rows * width + i // rows))
+    def part(self, index: slice | int | list[int] | np.ndarray) -> "Column":
+        return self.view(lambda values: values[index])
 
 
 @dataclass
@@ -51,18 +51,12 @@ class Table:
     columns: list[Column]
     variable: str | None = None  # Set if the table is one matrix, rather than the whole file.
     settings: dict[str, float] = field(default_factory=dict)  # Single numbers beside the data.
+    doubts: dict[str, str] = field(default_factory=dict)  # Warnings, by their kind.
 
-    @cached_property
-    def names(self) -> list[str]:
-        return [column.name for column in self.columns]
-
-    @cached_property
-    def values(self) -> list[Real]:
-        return [column.values for column in self.columns]
-
-    @cached_property
-    def numeric(self) -> list[int]:
-        return [i for i, values in enumerate(self.values) if values.size]
+    def __post_init__(self) -> None:
+        self.names = [column.name for column in self.columns]
+        self.values = [column.values for column in self.columns]
+        self.numeric = [i for i, values in enumerate(self.values) if values.size]
 
     @cached_property
     def noisy(self) -> list[int]:

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
@@ -16,13 +16,13 @@ import numpy as np
 from .. import _checks as checks
 from ..core import Indices, Real
 from . import header
-from .header import FORMULA, NUMBER, has_content, split
-from .labels import states_phase
+from .header import DEGREES, FORMULA, MISSING, NUMBER, has_content, split
+from .labels import states_phase, words
 from .table import Column, Table, check_size
+from .values import is_counter, is_whole
 
 _HEAD = 65_536  # The encoding and the layout are found from this much of the file.
 _BLOCK = 2**18  # Characters. One odd line slows only the block that holds it.
-_DEGREES = re.compile(r"(?i)\s*([-+−]?[\d.,]+)\s*(?:[°º]|deg)\s*")
 
 
 def open_text(
@@ -51,7 +51,7 @@ def open_text(
     names, above, usual = found.names, skip + found.lines, found.numeric
     top = {n: header.cells(line, delimiter) for n, line in content.items() if n > above}
     first, fields = next(iter(top.items()))
-    angles = [i for i, text in enumerate(fields[: len(names)]) if _DEGREES.fullmatch(text)]
+    angles = [i for i, text in enumerate(fields[: len(names)]) if DEGREES.fullmatch(text)]
     # A named column may hold only a few numbers. Without a name, those are notes beside the data.
     filled = {i for row in top.values() for i, text in enumerate(row) if NUMBER.match(text)}
     numeric = sorted({*usual, *angles, *(i for i in filled if i < len(names) and names[i])})
@@ -62,12 +62,13 @@ def open_text(
 
     labelled = 0 not in usual
     if not any(names) and len(numeric) > max(4, len(lines) if labelled else 4 * len(lines)):
-        # A few long rows are what columns are elsewhere. Each may start with its name, or 30°.
+        # A few long rows are what columns are elsewhere. Each may start with "A", "Run 1" or 30°.
         if parser.faults:
             raise ValueError(min(parser.faults.values())[1])
         check_size(path, samples=values.size // 2)
         texts, columns = filter(has_content, _below(raw, above)), []
-        samples = values[:, 1:] if angles else values
+        numbered = labelled and is_counter(values[:, 0]) and not is_whole(values[:, 1])
+        samples = values[:, 1:] if angles or numbered else values
         for text, row, n in zip(texts, samples, lines, strict=True):
             name = split(text, delimiter)[0].strip() if labelled else ""
             columns.append(Column(name, row, partial("{}, line {}, sample {}".format, path, n)))
@@ -86,7 +87,32 @@ def open_text(
                 numbers, fault = numbers[:end], None
         name = f"{name} deg".strip() if i in angles else name
         columns.append(Column(name, numbers, lambda row: f"{path}, line {lines[row]}", fault))
-    return Table(path, columns)
+    table = Table(path, columns)
+    if odd := _odd_labels(parser.labels, lines.size):
+        table.doubts["odd rows"] = (
+            f"{path}: a few rows are labelled {odd}, unlike the rest. If they are no measurements, "
+            "put # before them"
+        )
+    # Each block of rows may stand under a comment of its own, such as "# phase = 30 deg".
+    stated = (*head.values(), *parser.comments) if any(map(states_phase, names)) else ()
+    alike = {line.strip() for line in stated if _opening(line) == _opening(head.get(above, ""))}
+    if sum(map(states_phase, alike)) > 1:
+        table.doubts["restated"] = (
+            f"{path} states phases more than once, but all rows got those of line {above}. "
+            "Save a file for each phase, or pass phases= with one for each sample"
+        )
+    return table
+
+
+def _opening(line: str) -> str:
+    return re.split(r"[-+−]?\d", line, maxsplit=1)[0].strip()
+
+
+def _odd_labels(labels: Counter[str], rows: int) -> str:
+    """Words such as "mean" in a first column that mostly holds numbers, or one other word."""
+    usual, count = (labels + Counter({"#": rows - labels.total()})).most_common(1)[0]
+    odd = [word for word in labels if word != usual and words(word) and not MISSING.match(word)]
+    return ", ".join(map(repr, odd[:5])) if usual and count >= 2 * rows / 3 else ""
 
 
 def _below(raw: bytes, lines: int) -> TextIO:
@@ -107,6 +133,8 @@ class _Parser:
     angles: list[int]  # Those of them that are written like 30°.
     may_be_title: int = 0  # A line's number.
     faults: dict[int, tuple[int, str]] = field(default_factory=dict)  # The first of each field.
+    labels: Counter[str] = field(default_factory=Counter)  # First fields that have no digit.
+    comments: set[str] = field(default_factory=set)
 
     def read(self, stream: TextIO, first_line: int) -> tuple[Real, Indices]:
         """A column for each numeric field, with NaN where it is bad; and each row's line."""
@@ -117,6 +145,10 @@ class _Parser:
             if block is None:
                 rows = dict(self._parse_slowly(text, first_line))
                 block, lines = np.array(list(rows.values())), np.array(list(rows), np.int32)
+            if 0 in self.faults or 0 not in self.numeric:
+                end = re.escape(self.delimiter or " \t")
+                label = rf"\n *+(?![#%/])([^\d\n{end}]*+)[{end}].*?\d"
+                self.labels.update(re.findall(label, "\n" + text))
             values.append(block.reshape(-1, len(self.numeric)))
             numbers.append(lines)
             first_line += count
@@ -152,6 +184,7 @@ class _Parser:
     def _parse_slowly(self, text: str, first_line: int) -> Iterator[tuple[int, list[float]]]:
         for number, line in enumerate(text.split("\n"), first_line):
             if not (line[:1].isdigit() or has_content(line)):
+                self.comments.add(line)
                 continue
             try:
                 fields, misfit = split(line, self.delimiter), ""
@@ -165,7 +198,7 @@ class _Parser:
             for i in self.numeric:
                 cell = fields[i] if i < len(fields) else ""
                 try:
-                    bare = _DEGREES.sub(r"\1", cell) if i in self.angles else cell
+                    bare = DEGREES.sub(r"\1", cell) if i in self.angles else cell
                     row.append(header.to_number(bare, self.decimal))
                 except ValueError:
                     row.append(np.nan)

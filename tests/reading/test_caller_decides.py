@@ -134,6 +134,24 @@ def test_heterodyne_shots(tmp_path, names):
     assert_allclose(data.x, NOISE.ravel()[:360])
 
 
+@pytest.mark.parametrize("layout", ["variables", "edges", "matrix", "rows", "named rows"])
+@pytest.mark.parametrize("reader", [read_quadratures, read_histogram])
+def test_a_histogram_of_heterodyne_shots(tmp_path, reader, layout):
+    axis = np.linspace(-3, 3, 25)
+    counts = np.histogram2d(*np.random.default_rng(0).normal(0, 0.8, (2, 5000)), [axis, axis])[0]
+    centres = axis[1:] - 0.125
+    rows = centres.repeat(24), np.tile(centres, 24), counts.ravel()
+    content = {
+        "variables": {"I": centres, "Q": centres, "counts": counts},
+        "edges": {"H": counts, "xedges": axis, "yedges": axis},
+        "matrix": counts,
+        "rows": text(*rows),
+        "named rows": text(*rows, header="I,Q,counts"),
+    }[layout]
+    with pytest.raises((DataWarning, ValueError), match='as a histogram.*"Heterodyne data"'):
+        reader(write(tmp_path / "a", content))
+
+
 def test_complex_shots(tmp_path):
     with pytest.raises(ValueError, match="Heterodyne data"):
         read_quadratures(write(tmp_path / "a", X + 1j * X[::-1]), phases="random")

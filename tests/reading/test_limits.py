@@ -7,7 +7,7 @@ import h5py
 import numpy as np
 import openpyxl
 import pytest
-from known_data import THETA, X, assert_samples, text, write
+from known_data import COUNTS, EDGES, PHASES, THETA, X, assert_counts, assert_samples, text, write
 
 from qhlib import read_histogram, read_quadratures
 from qhlib.reading import formats
@@ -53,3 +53,52 @@ def test_json_of_many_short_rows(tmp_path, monkeypatch):
     file = write(tmp_path / "a.json.gz", gzip.compress(b"[" + b"[0,1]," * 10**6 + b"[0,1]]", 1))
     with pytest.raises(ValueError, match="past the limit.*CSV"):
         read_quadratures(file)
+
+
+def too_large(root, name):
+    root.create_dataset(name, (30_000, 4000), float, chunks=True)
+
+
+def with_an_unknown_filter(root, name):
+    dataset = root.create_dataset(
+        name, (8,), float, chunks=(8,), compression=32_999, allow_unknown_filter=True
+    )
+    dataset.id.write_direct_chunk((0,), b"packed")
+
+
+def with_a_null_reference(root, name):
+    root.create_dataset(name, (3,), h5py.ref_dtype)
+
+
+@pytest.mark.parametrize("spoil", [too_large, with_an_unknown_filter, with_a_null_reference])
+def test_a_dataset_that_cannot_be_loaded_matters_only_if_it_may_be_the_data(tmp_path, spoil):
+    def save(spoilt, **others):
+        with h5py.File(file := tmp_path / "a.h5", "w") as root:
+            spoil(root, spoilt)
+            root.update({f"run/{name}": values for name, values in others.items()})
+        return file
+
+    assert_samples(read_quadratures(save("archive", theta=THETA, x=X)))
+    for spoilt in "archive", "x", "phase":
+        file = save(spoilt, theta=THETA, CH1=X)
+        with pytest.raises(ValueError, match=f"{spoilt} is damaged, or cannot be loaded.*columns="):
+            read_quadratures(file)
+        assert_samples(read_quadratures(file, columns=("run/theta", "run/CH1")))
+    with pytest.raises(ValueError, match="phase is damaged, or cannot be loaded"):
+        read_quadratures(file, columns=("phase", "run/CH1"))
+
+
+@pytest.mark.parametrize("columns", [("theta", "x"), "x"])
+def test_only_what_is_named_is_loaded(tmp_path, columns):
+    with h5py.File(file := tmp_path / "a.h5", "w") as root:
+        root["theta"], root["x"] = THETA, X
+        root.create_dataset("scope/traces", (720, 20_000), float, chunks=True)
+    assert_samples(read_quadratures(file, columns=columns))
+
+
+def test_the_phases_and_settings_of_a_histogram_need_no_naming(tmp_path):
+    with h5py.File(file := tmp_path / "a.h5", "w") as root:
+        root.update({"phase": PHASES, "bins": EDGES, "counts": COUNTS, "eta": 0.8})
+    hist = read_histogram(file, columns=("bins", "counts"))
+    assert_counts(hist)
+    assert hist.efficiency == 0.8
