@@ -177,6 +177,24 @@ def test_heterodyne_finds_the_vacuum_and_a_coherent_state(alpha, amplifier_noise
     assert qutip.expect(qutip.destroy(11), state) == pytest.approx(alpha, abs=0.04)
 
 
+@pytest.mark.parametrize("cell", [0.05, 0.23])
+def test_the_advice_for_a_histogram_of_i_and_q_leads_to_the_state(tmp_path, cell):
+    chapter, alpha = load(amplifier_noise=0), 1.2 * np.exp(1j)
+    centre = np.sqrt(chapter.efficiency) * np.array([alpha.real, alpha.imag])
+    edges = np.arange(-5, 5, cell), np.arange(-4, 6, cell)
+    signal, vacuum = (
+        np.histogram2d(*chapter.rng.normal(mean, np.sqrt(0.5), (50_000, 2)).T, edges)
+        for mean in (centre, 0)
+    )
+    np.savez(file := tmp_path / "a.npz", counts=signal[0], I=edges[0], Q=edges[1])
+    with pytest.raises(ValueError, match='as a histogram.*"Heterodyne data"'):
+        qh.read_histogram(file)
+    data = each_shot_once(chapter, chapter.as_shots(*signal), chapter.as_shots(*vacuum))
+    state = qh.reconstruct(data, 10).state
+    assert chapter.photons(state) == pytest.approx(abs(alpha) ** 2, abs=0.08)
+    assert qutip.expect(qutip.destroy(11), state) == pytest.approx(alpha, abs=0.04)
+
+
 @pytest.mark.slow
 def test_a_heterodyne_interval_covers_only_if_it_counts_each_shot_once():
     chapter = load(samples=4000)

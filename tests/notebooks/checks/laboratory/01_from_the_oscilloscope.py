@@ -75,6 +75,11 @@ drawn = right.images[0].get_array()
 assert drawn.min() < -0.08
 assert drawn.argmin() < drawn.size / 2 < drawn.argmax()  # the dip lies at negative p
 
+# %% iq-histogram
+assert np.array_equal(np.histogram2d(*rounded.T, bins=stored[1:])[0], stored[0])
+assert all(np.diff(stored[1 + k]).max() < vacuum_shots[:, k].std() / 3 for k in (0, 1))
+assert abs(n - photons(true_state)) < 0.07
+
 # %% solution-1
 overlap = (instant @ true_mode) ** 2
 assert 0.06 < overlap < 0.11
