@@ -240,7 +240,8 @@ def _spread(source: Source, theta: Column, x: Column, settled: bool) -> Pair:
             + x.where(stretch.start).removeprefix(f"{table.path}, "),
             "If the run stopped early and they were never written, cut them from the arrays",
         )
-    return theta.view(lambda phases: phases.repeat(x.values.size // count)), x
+    each = x.values.size // count
+    return theta.view(lambda phases: phases.repeat(each) if each > 1 else phases.ravel()), x
 
 
 def _unsure(source: Source) -> ValueError:
