@@ -33,4 +33,5 @@ parts:
       - file: book/reference/source
       - file: book/reference/performance
       - file: book/reference/studies
+      - file: book/reference/contributing
       - file: book/reference/bibliography

@@ -1,10 +1,12 @@
 """Sphinx extension that keeps every released address of the site working."""
 
 import shutil
+import tomllib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from hatchling.builders.wheel import WheelBuilder
 from sphinx.application import Sphinx
 
 # Each page that was released directly under book/, and where it is now.
@@ -26,6 +28,8 @@ MOVED = {
     "13_error_bars": "laboratory/06_error_bars",
     "performance": "reference/performance",
 }
+# Readers have the addresses of these versions' wheels in their notebooks.
+OLD_WHEELS = ["0.2.0", "0.3.0"]
 
 
 def redirects(app: Sphinx) -> Iterator[tuple[str, dict[str, Any], str]]:
@@ -40,6 +44,16 @@ def copy_downloads(app: Sphinx, error: Exception | None) -> None:
         sources = Path(app.outdir, "_sources", "book")
         for old, new in MOVED.items():
             shutil.copyfile(sources / f"{new}.ipynb", sources / f"{old}.ipynb")
+        for version in OLD_WHEELS:
+            build_wheel_as(version, app)
+
+
+def build_wheel_as(version: str, app: Sphinx) -> None:
+    """Today's library under an earlier number. pip refuses a wheel that is merely renamed."""
+    settings = tomllib.loads(Path(app.srcdir, "pyproject.toml").read_text("utf-8"))
+    settings["project"] |= {"version": version, "dynamic": []}
+    builder = WheelBuilder(str(app.srcdir), config=settings)
+    list(builder.build(directory=str(app.outdir), versions=["standard"]))
 
 
 def setup(app: Sphinx) -> dict[str, bool]:

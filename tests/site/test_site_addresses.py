@@ -2,11 +2,15 @@
 
 import functools
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 from bs4 import BeautifulSoup
 from old_addresses import MOVED
+
+import qhlib
 
 RELEASED = sorted((Path(__file__).parents[1] / "project" / "released").glob("*/addresses.txt"))
 
@@ -35,6 +39,12 @@ def test_a_moved_page_keeps_its_query_and_fragment(tab, base, problems):
     tab.wait_for_url(f"{base}book/paper/06_results.html*#figure-6")
     assert tab.locator(":target").get_attribute("id") == "figure-6"
     assert problems == []
+
+
+def test_an_old_install_command_installs_the_library_of_today(served, tmp_path):
+    pip = [sys.executable, "-m", "pip", "install", f"{served}qhlib-0.3.0-py3-none-any.whl"]
+    subprocess.run([*pip, "--no-deps", "--no-index", "--no-compile", "-t", tmp_path], check=True)
+    assert (tmp_path / "qhlib/__init__.py").read_bytes() == Path(qhlib.__file__).read_bytes()
 
 
 def test_an_old_download_is_the_notebook_of_today(site):

@@ -6,6 +6,8 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
+import qhlib
+
 ROOT = Path(__file__).parents[2]
 
 
@@ -52,6 +54,6 @@ def test_download_menu_leads_to_a_command_that_installs_qhlib(visit, served, tmp
 
 def test_in_a_folder_the_command_names_the_file_to_save(visit, site):
     page = visit(f"{site.as_uri()}/book/reference/running.html")
-    (wheel,) = site.glob("*.whl")
+    (wheel,) = site.glob(f"qhlib-{qhlib.__version__}-*.whl")
     assert page.locator("#install pre").inner_text().strip() == f"%pip install {wheel.name}"
     assert page.locator("#wheel").evaluate("link => link.href") == wheel.as_uri()

@@ -71,7 +71,7 @@ def links(part, host):
 
 def test_plain_commands_build_the_site(draft):
     assert parse(draft, "book/paper/01_introduction").select("article img")
-    assert len(list(draft.glob("qhlib-*.whl"))) == 1
+    assert list(draft.glob("qhlib-*.whl"))
 
 
 def test_without_npm_the_build_and_the_page_say_what_is_left_out(draft, visit, problems):
