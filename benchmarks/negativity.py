@@ -1,7 +1,7 @@
 """How much negativity `reconstruct(data)` invents and keeps, here and at an earlier commit.
 
 Both fit the very same samples, each in a process of its own. The fit was tuned on the states of
-draw 1, so only other draws are a fair test.
+draws 1 to 3, so only other draws are a fair test.
 
 python -m benchmarks.negativity COMMIT [draw ...]
 """
@@ -128,7 +128,7 @@ def main(commit, *draws):
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", commit, "qhlib"], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        compare(folder, [int(draw) for draw in draws] or [2, 3])
+        compare(folder, [int(draw) for draw in draws] or [4, 5])
         price(folder)
 
 

@@ -212,7 +212,7 @@ def high_cutoff_db(rng):
         return squeezing_db(qh.reconstruct(data, 40).state)
 
 
-def main(experiments=24, intervals=100, claimed=150):
+def main(experiments=12, intervals=100, claimed=150):
     header = [
         "state",
         "1 − F², scan",

@@ -192,7 +192,7 @@ def _missed_shape(data: Quadratures | Histogram, estimate: Estimate) -> list[War
 def hidden_fringes(data: Quadratures | Histogram, estimate: Estimate) -> list[Warning]:
     """Where loss hides fringes, σ is a mixture, and one of its main parts fits about as well.
 
-    Below an efficiency of 1/2 the detected light has no negativity left, so less doubt is enough.
+    Below an efficiency of 1/2 the detected light has no negativity left, so any doubt is enough.
     """
     mostly_lost, cutoff = data.efficiency <= 0.5, estimate.roomy_cutoff()
     too_plain = estimate.sigma is None or (estimate.cutoff() < 5 and not estimate.basis.squeezing)
@@ -201,9 +201,13 @@ def hidden_fringes(data: Quadratures | Histogram, estimate: Estimate) -> list[Wa
     if cutoff <= (_MOST_TO_PROBE if mostly_lost else MAX_PHOTONS):
         sigma = estimate.sigma_within(cutoff)
         likelihood = quick_likelihoods(estimate.basis, data)(cutoff)
-        pulls = [_PULL * np.outer(ket, ket.conj()) for ket in np.linalg.eigh(sigma)[1].T[-2:]]
-        rivals = [maximum(likelihood, rough_tolerance(likelihood), pull, sigma) for pull in pulls]
-        if min(fidelity(rival, sigma) for rival in rivals) ** 2 > (0.9 if mostly_lost else 0.7):
+        for ket in np.linalg.eigh(sigma)[1].T[-2:]:
+            part = np.outer(ket, ket.conj())
+            rival = maximum(likelihood, rough_tolerance(likelihood), _PULL * part, sigma)
+            takes_over = np.vdot(part, sigma).real < 0.75 and np.vdot(part, rival).real > 0.9
+            if takes_over or (mostly_lost and fidelity(rival, sigma) ** 2 < 0.9):
+                break
+        else:
             return []
     message = (
         f"at efficiency={data.efficiency:g} these data do not fix the state: others that fit about "

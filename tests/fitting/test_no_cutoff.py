@@ -182,12 +182,16 @@ def test_a_large_cat_gets_room_rather_than_the_wrong_parity(efficiency, samples)
         assert likeness(fit, cat) > 0.72
 
 
-@pytest.mark.parametrize("seed", [0, 7])
-def test_fringes_that_loss_hides_are_not_dropped_in_silence(seed):
-    cat = qh.cat_state(2, 25)
-    data = qh.simulate(cat, 10_000, 12, 0.6, seed=seed)
+@pytest.mark.parametrize(("efficiency", "seed"), [(0.6, 0), (0.6, 7), (0.7, 0)])
+def test_fringes_that_loss_hides_are_not_dropped_in_silence(efficiency, seed):
+    data = qh.simulate(qh.cat_state(2, 25), 10_000, 12, efficiency, seed=seed)
     with pytest.warns(qh.DataWarning, match="do not fix the state.*confidence_interval"):
         assert abs(parity(qh.reconstruct(data).state)) < 0.5
+
+
+def test_a_broad_mixture_that_is_found_raises_no_doubt():
+    ring = qutip.Qobj(np.diag(qutip.coherent_dm(30, 2.7).diag()))
+    assert likeness(qh.reconstruct(qh.simulate(ring, 20_000, "random", 0.65, seed=1)), ring) > 0.95
 
 
 def test_the_interval_that_the_warning_advises_holds_the_truth():
