@@ -33,6 +33,7 @@ _SUFFIXES = (
     {".xlsx"},
     {".json"},
 )
+_NOT_PHASES = {"ch", "nm", "mw", "μw", "uw", "khz", "mhz", "ns", "ms", "db"}
 _NOT_DATA = re.compile(r"(?i)[.~]|(readme|licen[cs]e|source|notes?)\b")
 
 
@@ -272,9 +273,9 @@ class Source:
             serial = np.unique([float("".join(re.findall(r"\d", name)) or 0) for name in rest])
             title = len(series) == 1 and len("".join(said)) > 1 and not labels.is_plain(rest[0])
             return None if title or (np.diff(serial) > 1).any() else (list(series), theta)
-        # ch1 and ch3 are channels, whatever the unit.
+        # ch3 is a channel and "3 mW" a power, whatever the unit of phase.
         angles = looks_like_degrees(theta.values) or (theta.values % 1).any()
-        likely = angles and self.request.units and self.given is None and "ch" not in said
+        likely = angles and self.request.units and self.given is None and not said & _NOT_PHASES
         if len(series) < 2 or said & {"pi", "π"} or not (likely or labels.phase_names(list(said))):
             return None
         return list(series), theta._replace(name=" ".join(said & {"deg", "rad"}))

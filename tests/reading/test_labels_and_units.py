@@ -49,6 +49,13 @@ def test_counts_in_rows_that_are_labelled_with_their_phase(tmp_path, delimiter):
     assert_counts(read_histogram(save(tmp_path, [["", *CENTRES.tolist()], *rows], delimiter)))
 
 
+@pytest.mark.parametrize("form", ["{}.5 mW", "15{}0 nm"])
+def test_a_number_in_another_unit_is_no_phase(tmp_path, form):
+    rows = [[form.format(i), *x] for i, x in enumerate(MATRIX)]
+    with pytest.raises(ValueError, match="phases="):
+        read_quadratures(save(tmp_path, rows, "\t"), phase_unit="deg")
+
+
 def test_numbered_labels_between_spaces(tmp_path):
     rows = [[f"Trace {i}", *x] for i, x in enumerate(MATRIX)]
     assert_samples(read_quadratures(save(tmp_path, rows, " "), phases=PHASES))
