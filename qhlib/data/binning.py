@@ -70,7 +70,7 @@ def histogram(
     >>> hist.counts, hist.edges
     (array([[1, 2]]), array([[-0.5,  0. ,  0.5]]))
     """
-    check_quadratures(data)
+    data = check_quadratures(data)
     origin = checks.finite_number("origin", origin)
     if phase_bins is not None:
         phase_bins = checks.whole_number("phase_bins", phase_bins, 1, 2**15 - 1)

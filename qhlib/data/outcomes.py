@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -152,6 +152,10 @@ class Data(ABC):
     def _samples(self) -> float:
         """The number N of samples."""
 
+    def _bare(self) -> "Data":
+        """The data without a user's own attributes, which may hide ours."""
+        return self
+
     @property
     def _random_phase(self) -> bool:
         return bool(self.phase_widths[0] == 2 * np.pi and self.phase_widths.min() == 2 * np.pi)
@@ -173,6 +177,10 @@ class Data(ABC):
         return 0.5 * (1 - abs(self._totals @ second_harmonic) / self._samples)
 
 
-def check_data(data: object) -> None:
+AnyData = TypeVar("AnyData", bound=Data)
+
+
+def check_data(data: AnyData) -> AnyData:
     if not isinstance(data, Data):
         raise TypeError(f"data must be Quadratures or a Histogram, not {type(data).__name__}")
+    return cast(AnyData, data._bare())

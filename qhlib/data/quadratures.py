@@ -1,6 +1,7 @@
 """Homodyne samples: as a user gives them, and sorted by phase."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +16,18 @@ from .electronics import Levels, Rails, find_levels, find_rails, independent_str
 from .outcomes import MOST_PHASE_SETTINGS, Data, Outcomes
 
 DEFAULT_PHASE_BINS = 90
+_OWN = ("_theta", "_x", "_efficiency", "_vacuum_samples")
 _CACHES = ("_by_phase", "_levels", "_rails", "_stride", "_record")  # the last of version 0.2.0
+
+
+class _YieldsToUser:
+    """A property, until a user sets an attribute of that name, which version 0.2.0 left free."""
+
+    def __init__(self, get: Callable[[Any], Any]) -> None:
+        self.get = get
+
+    def __get__(self, data: object, _: type) -> Any:
+        return self if data is None else self.get(data)
 
 
 class Quadratures(Data):
@@ -48,7 +60,8 @@ class Quadratures(Data):
     efficiency
         As given.
     phases, phase_widths, vacuum_samples
-        As in `Histogram`: `phases` lists each distinct phase once, in rising order.
+        As in `Histogram`: `phases` lists each distinct phase once, in rising order. Setting
+        these, or any attribute of your own, changes no result.
 
     Examples
     --------
@@ -92,15 +105,15 @@ class Quadratures(Data):
     def efficiency(self) -> float:
         return self._efficiency
 
-    @property
+    @_YieldsToUser
     def vacuum_samples(self) -> int:
         return self._vacuum_samples
 
-    @property
+    @_YieldsToUser
     def phases(self) -> Real:
         return self._by_phase.phases
 
-    @property
+    @_YieldsToUser
     def phase_widths(self) -> Real:
         return self._by_phase.phase_widths
 
@@ -108,7 +121,7 @@ class Quadratures(Data):
         return self._x.size
 
     def __repr__(self) -> str:
-        phases = "random" if self._random_phase else f"{self.phases.size:,}"
+        phases = "random" if np.isnan(self._theta[0]) else f"{self._by_phase.phases.size:,}"
         return (
             f"Quadratures({len(self):,} samples at {phases} phases, efficiency={self.efficiency:g})"
         )
@@ -120,6 +133,9 @@ class Quadratures(Data):
         state = {"_vacuum_samples": 0} | state  # version 0.1.0 did not store it
         vars(self).update({name: value for name, value in state.items() if name not in _CACHES})
         self._theta.flags.writeable = self._x.flags.writeable = False
+
+    def _bare(self) -> "Quadratures":
+        return self._with(self._theta, self._x) if vars(self).keys() - {*_OWN, *_CACHES} else self
 
     def _with(self, theta: Real, x: Real) -> "Quadratures":
         """The same detector with other samples, which are in our units and need no checks."""
@@ -192,10 +208,11 @@ class Quadratures(Data):
         return folded(self._by_phase, phase_bins or DEFAULT_PHASE_BINS, mirror)
 
 
-def check_quadratures(data: object) -> None:
+def check_quadratures(data: object) -> Quadratures:
     """For the jobs that a histogram cannot serve."""
     if not isinstance(data, Quadratures):
         raise TypeError(f"data must be Quadratures(theta, x), not {type(data).__name__}")
+    return data._bare()
 
 
 def _paired(theta: Any, x: Any) -> tuple[Any, Any]:

@@ -134,7 +134,7 @@ def moments(data: Quadratures | Histogram) -> Moments:
     >>> print(f"{found.squeezing_db:.0f} ± {found.squeezing_db_error:.1f} dB")
     10 ± 0.2 dB
     """
-    check_data(data)
+    data = check_data(data)
     if data._samples < FEWEST_FOR_MOMENTS:
         raise ValueError(f"{data._samples:g} samples are too few for moments")
     by_phase = unbinned_moments(data)
@@ -239,7 +239,7 @@ def mean_photon_number(data: Quadratures | Histogram, *, corrected: bool = True)
     >>> round(qh.mean_photon_number(data, corrected=False), 1)
     1.8
     """
-    check_data(data)
+    data = check_data(data)
     as_they_stand = isinstance(data, Quadratures) and not corrected
     by_phase = phase_moments(data) if as_they_stand else unbinned_moments(data)
     squares, terms = by_phase.variance + by_phase.mean**2, by_phase.harmonics[1]

@@ -192,7 +192,7 @@ def checked_fit(
     data: Quadratures | Histogram, max_photons: int | None, solver: Solver = DEFAULT
 ) -> tuple[Fit, Estimate]:
     """`reconstruct`, and its state in the basis of the fit."""
-    check_data(data)
+    data = check_data(data)
     if max_photons is not None:
         fit = certified_fit(data, checks.cutoff(max_photons), solver)
         estimate = Estimate(PLAIN, fit.state.full())

@@ -88,7 +88,7 @@ def binning_cost(data: Quadratures, max_photons: int, widths: ArrayLike) -> Real
 
 
 def _cost_model(data: Quadratures, max_photons: int) -> Callable[[float], float]:
-    check_quadratures(data)
+    data = check_quadratures(data)
     groups, t = data._points(), checks.cutoff(max_photons)
     checks.within_reach(reach := groups.reach, t)
     if t == 0:

@@ -61,7 +61,7 @@ def scan_cutoffs(data: Quadratures | Histogram, cutoffs: Iterable[int] = range(2
     >>> qh.scan_cutoffs(qh.simulate(qh.fock_state(3, 10), seed=1), range(8)).best
     3
     """
-    check_data(data)
+    data = check_data(data)
     if not isinstance(cutoffs, Iterable):
         raise TypeError(f"cutoffs must list the cutoffs to try, such as range({cutoffs} + 1)")
     tried = np.unique([checks.cutoff(t) for t in cutoffs])

@@ -67,7 +67,7 @@ def goodness_of_fit(
     >>> qh.goodness_of_fit(distorted, max_photons=5, repetitions=49, seed=1).p_value
     0.02
     """
-    check_data(data)
+    data = check_data(data)
     checks.whole_number("repetitions", repetitions, 19)  # fewer could never give p ≤ 0.05
     model, chosen = checked_fit(data, max_photons)[1], max_photons is None
     if chosen:

@@ -103,7 +103,7 @@ def confidence_interval(
     True
     """
     _check_repetitions(repetitions, confidence, 4, 1_000_000)
-    check_data(data)
+    data = check_data(data)
     if not 0 <= checks.finite_number("efficiency_error", efficiency_error) <= data.efficiency / 4:
         raise ValueError(
             f"efficiency_error must lie between 0 and a quarter of the efficiency, not "
@@ -184,7 +184,7 @@ def bootstrap(
     >>> bool(0.4 < purity.low < purity.high < 0.6)
     True
     """
-    check_data(data)
+    data = check_data(data)
     checks.one_of("kind", kind, ("basic", "percentile"))
     _check_repetitions(repetitions, confidence, 2, None)
     fitted, basis, cutoff, state_of = _search_space(data, max_photons)

@@ -67,7 +67,7 @@ def plot_marginals(data: Quadratures | Histogram, state: qutip.Qobj, *, panels: 
 
 def fine_bins(data: Quadratures | Histogram, phase_bins: int) -> Histogram:
     """A histogram's own bins, or narrow ones. Unlike `histogram`, it does not judge the data."""
-    check_data(data)
+    data = check_data(data)
     if isinstance(data, Histogram):
         return data
     many = data._scanned or (data._sparse and data.phases.size > phase_bins)

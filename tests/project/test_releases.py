@@ -117,6 +117,8 @@ def test_every_class_keeps_its_attributes_and_methods(release):
         old, new = recorded_uses(release)[name], USES.interface(thing)
         for attribute, kind in old.items():
             assert new.get(attribute) in (kind, "settable"), (name, attribute)
+        if old["*"] == "settable":  # A name that came later may be one that a user had chosen.
+            assert "fixed" not in [new[attribute] for attribute in new.keys() - old.keys()], name
 
 
 def test_what_a_user_added_to_an_object_is_stored_and_copied_with_it(release):
@@ -130,6 +132,19 @@ def test_what_a_user_added_to_an_object_is_stored_and_copied_with_it(release):
         copies = copy.copy(thing), copy.deepcopy(thing), pickle.loads(pickle.dumps(thing))
         for each in thing, *copies:
             assert {key: getattr(each, key, None) for key in USES.NOTE} == USES.NOTE, name
+
+
+@pytest.mark.parametrize("name", USES.functions_of_data())
+def test_a_users_own_phases_are_kept_and_change_no_result(name):
+    data = USES.kinds_of_data()["samples"]
+    noted = copy.copy(data)
+    noted.phases, noted.phase_widths, noted.vacuum_samples = "in degrees", "none", "vacuum.npy"
+    noted = pickle.loads(pickle.dumps(noted))
+    assert (noted.phases, repr(noted)) == ("in degrees", repr(data))
+    plain, found = (USES.call(USES.functions_of_data()[name], each) for each in (data, noted))
+    plt.close("all")
+    if not name.startswith("plot"):
+        np.testing.assert_equal(*(getattr(each, "__dict__", each) for each in (found, plain)))
 
 
 def test_no_cache_is_stored():
