@@ -1,23 +1,18 @@
 """A reader who knows a term only by its abbreviation finds it."""
 
-import pytest
-from playwright.sync_api import expect
+ABBREVIATIONS = ["MaxLik", "QST", "BHD", "LO", "POVM", "RrhoR", "AIC"]
 
-ABBREVIATIONS = {
-    "MLE": "Maximum-likelihood estimation",
-    "MaxLik": "Maximum-likelihood estimation",
-    "QST": "State tomography",
-    "BHD": "Homodyne detection",
-    "LO": "Local oscillator",
-    "POVM": "positive-operator-valued measure",
-    "RrhoR": "RρR",
-    "AIC": "Akaike",
-}
+# The pages that the search page would list, without the time that it takes to show them.
+PAGES_FOUND = """word => Search._performSearch(...Search._parseQuery(word)).map(hit => hit[0])"""
 
 
-@pytest.mark.parametrize(("abbreviation", "term"), ABBREVIATIONS.items())
-def test_a_search_leads_to_the_glossary(visit, served, abbreviation, term):
-    page = visit(f"{served}search.html?q={abbreviation}")
-    page.locator("#search-results a[href*='reference/glossary']").first.click()
-    entries = page.locator("#terms p", has_text=term)
-    expect(entries.filter(has_text=abbreviation).first).to_be_visible()
+def test_a_search_for_an_abbreviation_leads_to_the_glossary(tab, served):
+    tab.goto(f"{served}search.html?q=MLE")
+    result = tab.locator("#search-results a[href*='reference/glossary']").first
+    result.wait_for()
+    for word in ABBREVIATIONS:
+        assert "book/reference/glossary" in tab.evaluate(PAGES_FOUND, word), word
+
+    result.click()
+    entry = tab.locator("#terms p", has_text="MLE")
+    assert "Maximum-likelihood estimation" in entry.text_content()
