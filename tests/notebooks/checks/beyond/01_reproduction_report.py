@@ -31,25 +31,25 @@ within(at_02, 0.0003, 0.0015)
 within(at_034, 0.0025, 0.0045)
 within(min(leads, key=np.mean), 0.001, 0.006)
 within(extra, 0.001, 0.004)
-within(scott_loss, 0.024, 0.033)
+within(scott_drop, 0.024, 0.033)
 
 # %% rules
 # varies: [\d.]+ ± [\d.]+
 assert all(-0.85 < change < -0.15 for change, _ in changes)
-all_within(losses("variant"), -0.002, 0.003)
-all_within(losses("Leonhardt"), -0.0005, 0.001)
+all_within(drops("variant"), -0.002, 0.003)
+all_within(drops("Leonhardt"), -0.0005, 0.001)
 all_within(fock_leads, 0.015, 0.17)
 
 # %% work
 # varies: [\d.]+ ± [\d.]+
 all_within(savings, 25, 55)
 all_within(by_rule, -0.0005, 0.002)
-within(losses("widest", TIMED)[0], 0.07, 0.17)
-within(losses("widest", TIMED)[1], 0, 0.002)
+within(drops("widest", TIMED)[0], 0.07, 0.17)
+within(drops("widest", TIMED)[1], 0, 0.002)
 
 # %% conclusion
 # varies: [\d.]+ ± [\d.]+
-all_within(losses("Scott", TIMED), -0.0005, 0.0005)
+all_within(drops("Scott", TIMED), -0.0005, 0.0005)
 all_within(misses, -0.015, 0.015)
 
 # %% disagreements
