@@ -67,16 +67,20 @@ assert by_noise[-1] > 1
 # %% map-by-hand
 # Mapped, the samples are those of the vacuum at every phase, and the bins miss nothing.
 assert abs(r - np.log(10) / 2) < 0.06
+edges = [-np.inf, *np.linspace(-1.5, 1.5, 7), np.inf]
 shares = np.reshape(counts, (phases, -1)) / (samples / phases)
 assert np.abs(shares - np.diff(norm.cdf(edges, scale=0.5**0.5))).max() < 0.05
 assert np.allclose(np.sum(povm, axis=0), phases * np.eye(3))
 # The map is exact for any σ: here it is for the last phase, against QuTiP's S.
 small = qutip.Qobj([0.6, 0.64j, 0.48])
 large = qutip.Qobj(qutip.squeeze(300, r).full()[:81, :3] @ small.full()).unit()
-direct = qh.bin_povm(low * np.sqrt(g), high * np.sqrt(g), theta, 80, efficiency)
+theta = angles[-1]
+g = efficiency * (np.cosh(2 * r) - np.sinh(2 * r) * np.cos(2 * theta)) + 1 - efficiency
+direct = qh.bin_povm(1.5 * np.sqrt(g), np.inf, theta, 80, efficiency)
 assert abs(qutip.expect(direct, large) - qutip.expect(qutip.Qobj(povm[-1]), small)) < 1e-3
 
 # %% fit-by-hand
+R = np.einsum("k,kmn->mn", counts / np.einsum("kmn,nm->k", povm, sigma).real, povm)
 assert np.linalg.eigvalsh(R)[-1] - samples < 0.2
 assert sigma[0, 0].real > 0.97
 assert abs(squeezing_db(by_hand) - 10) < 0.5
@@ -113,6 +117,24 @@ assert centres[1] > -0.05
 assert abs(w.estimate - qutip.wigner(right_state, [0], [0])[0, 0]) < 1e-9
 assert -0.2 < w.low < w.estimate < w.high < -0.12
 assert 0.01 < w.high - w.low < 0.05
+
+# %% subtracted
+assert abs(wigner_at_origin(clicked.proj()) + 1 / np.pi) < 1e-9
+assert qutip.wigner(subtracted, *[np.linspace(-4, 4, 41)] * 2).min() > -1e-4
+
+# %% two-estimators
+truth = wigner_at_origin(subtracted)
+low_cutoff, high_cutoff, with_entropy = origins.values()
+assert low_cutoff.max() < 0
+assert high_cutoff.min() < 0
+assert high_cutoff.mean() < truth
+assert abs(with_entropy.mean() - truth) < 0.05 / np.pi
+assert np.linalg.norm(with_entropy - truth) < np.linalg.norm(high_cutoff - truth)
+purities = [np.mean([state.purity() for state in group]) for group in estimates.values()]
+assert min(purities[:2]) > subtracted.purity()
+
+# %% claim
+assert high_cutoff[worst] < 0 < claim.high
 
 # %% solution-1
 assert 2 * found.squeezing_db_error < (results[0] - results[2]) / 2 < 1.3

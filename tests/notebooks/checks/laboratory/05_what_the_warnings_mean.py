@@ -67,7 +67,8 @@ assert qh.reconstruct(photon).state.diag()[1] > 0.97
 
 # %% parity
 # varies: ^guess .*
-warned(qh.DataWarning, "parity")
+warned(qh.DataWarning, "do not fix the state")
+assert scores(guess, large_cat)[2] < 0.03
 assert abs(scores(guess, large_cat)[1] - 3.8) < 0.2
 
 # %% wrong-phases
