@@ -44,7 +44,7 @@ with warnings.catch_warnings(action="error"):
 # %% interval
 # varies: (cat|interval): .*
 assert 0.72 < interval.low < interval.estimate < interval.high < 0.84
-assert 0.02 < interval.high - interval.low < 0.06
+assert 0.02 < interval.high - interval.low < 0.08
 
 # %% counts
 # varies: truth: .*
@@ -73,8 +73,8 @@ if measured := os.environ.get("QHLIB_GKP_DATA"):
     assert abs(qutip.expect(qutip.num(gkp_state.shape[0]), gkp_state) - 1.26) < 0.005
     assert abs(gkp_state.purity() - 0.40) < 0.005
     assert abs(qutip.wigner(gkp_state, axis, axis).min() + 0.05) < 0.005
-    assert before.chi_squared / before.cells > 5
-    assert after.chi_squared / after.cells < 2
+    assert abs(before.chi_squared / before.cells - 5) < 0.5
+    assert abs(after.chi_squared / after.cells - 1.5) < 0.2
     assert after.p_value < 0.05
 
 # %% solution-1

@@ -44,7 +44,7 @@ cured(cat, [0.9, 1.59, 0.08], [0.97, 1.73, 0.135])
 # %% wide-bins
 # varies: ^(wrong|right) .*|(over|bins of) [\d.]+
 warned(qh.DataWarning, "bins are too wide")
-cured(large_cat, [0.1, 3.7, 0.03], [0.8, 3.9, 0.4])
+cured(large_cat, [0.1, 3.7, 0.03], [0.85, 3.9, 0.1])
 assert qutip.wigner(wrong, [0], [0]) < 0 < qutip.wigner(right, [0], [0])
 
 # %% correlated
