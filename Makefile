@@ -86,11 +86,12 @@ lab: ## open the notebooks in JupyterLab
 	@$(INSTALL) '.[files,lab]'
 	$(BIN)/jupyter-lab --LabApp.default_url=/lab/tree/book
 
-benchmark: ## measure the speed of fitting, of reading, of scanned phases, and in the browser
+benchmark: ## measure the speed of fitting, reading, scanned phases, states, and the browser
 	@$(INSTALL) '.[benchmark,book,files,test]'
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.reading
 	$(BIN)/python -m benchmarks.scans
+	$(BIN)/python -m benchmarks.states
 	$(BIN)/python -m benchmarks.browser
 
 studies: ## rerun the studies of convergence, coverage, bin width, warnings and the fit with no cutoff
