@@ -208,13 +208,15 @@ class Histogram(Data):
         usual = np.vdot(self.counts, np.diff(self._closed_edges())) / self._samples
         return max(int(width / usual), 1)
 
+    def _joined(self, kept: Indices) -> Self:
+        """With only these of the edges."""
+        counts = np.add.reduceat(self.counts, kept[:-1], axis=1)
+        return self._with(counts=counts, edges=self.edges[:, kept])
+
     def _merged(self, neighbours: int) -> Self:
         """With this many neighbouring bins joined into one."""
-        if neighbours < 2:
-            return self
-        starts = np.arange(0, self.counts.shape[1], neighbours)
-        counts = np.add.reduceat(self.counts, starts, axis=1)
-        return self._with(counts=counts, edges=self.edges[:, [*starts, -1]])
+        bins = self.counts.shape[1]
+        return self._joined(np.r_[0:bins:neighbours, bins]) if neighbours > 1 else self
 
     def _coarsened(self, bins: int) -> Self:
         """With no more than about this many bins at each phase."""

@@ -1,12 +1,10 @@
 """Data against the distributions that a state predicts."""
 
 import math
-from collections.abc import Sequence
 
 import matplotlib.pyplot as plt
 import numpy as np
 import qutip
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 from scipy.interpolate import CubicSpline
@@ -88,14 +86,8 @@ def draw_marginals(
         ax.remove()
     figure.supxlabel("x", size="medium")
     figure.supylabel("probability density", size="medium")
-    _legend(figure, axes[: rows.size].tolist())
-
-
-def _legend(figure: FigureBase, axes: Sequence[Axes]) -> None:
-    entries: dict[str, Artist] = {}
-    for ax in axes:
-        handles, labels = ax.get_legend_handles_labels()
-        entries.update(zip(labels, handles, strict=True))
+    drawn = (zip(*ax.get_legend_handles_labels(), strict=True) for ax in axes[: rows.size])
+    entries = {label: handle for pairs in drawn for handle, label in pairs}  # each label once
     figure.legend(entries.values(), list(entries), loc="outside upper right", ncols=len(entries))
 
 
@@ -113,7 +105,7 @@ def _row(bins: Histogram, row: int) -> Histogram:
     trimmed = bins._rows([row])._with(
         counts=counts[None, first : last + 1], edges=edges[None, first : last + 2]
     )
-    return _joined(trimmed, np.unique(trimmed.edges, return_index=True)[1])
+    return trimmed._joined(np.unique(trimmed.edges, return_index=True)[1])
 
 
 def _gathered(bars: Histogram) -> Histogram:
@@ -127,13 +119,7 @@ def _gathered(bars: Histogram) -> Histogram:
             kept.append(index)
     if len(kept) > 1 and edges[-1] - edges[kept[-2]] < 0.75 * width:
         kept.pop()  # the last sample, alone in a sliver, would look like a spike
-    return _joined(bars, np.array([*kept, edges.size - 1]))
-
-
-def _joined(bars: Histogram, kept: Indices) -> Histogram:
-    """With only these of the edges."""
-    counts = np.add.reduceat(bars.counts, kept[:-1], axis=1)
-    return bars._with(counts=counts, edges=bars.edges[:, kept])
+    return bars._joined(np.array([*kept, edges.size - 1]))
 
 
 def _draw(bars: Histogram, rho: Complex | None, ax: Axes) -> None:

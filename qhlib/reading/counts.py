@@ -48,8 +48,7 @@ def find_counts(source: Source) -> list[Row]:
     if own is not None and own.values.shape == counts.values.shape:
         own, rows = _split_by_phase(own, axes, counts)
     else:
-        counts = counts._replace(values=np.atleast_2d(counts.values))
-        own, rows = _split_matrix(own, axes, counts)
+        own, rows = _split_matrix(own, axes, counts.view(np.atleast_2d))
     if (spans := table.setting("phase_widths")).size == len(rows):
         rows = [row._replace(span=span) for row, span in zip(rows, spans, strict=True)]
     for row in rows:

@@ -8,7 +8,6 @@ import re
 import struct
 import zipfile
 import zlib
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -237,15 +236,12 @@ def _sheet_as_text(path: Path, file: BinaryIO) -> bytes:
 
 def _mark_uncalculated(rows: list[list[Any]], formulas: list[list[Any]], blanks: tuple) -> None:
     """In each column where no formula has a true result, write FORMULA in their place."""
-    columns = defaultdict(list)
-    for row, written in zip(rows, formulas, strict=True):
-        for position, (result, formula) in enumerate(zip(row, written, strict=True)):
-            if result != formula:
-                columns[position].append(row)
-    for position, members in columns.items():
-        if all(row[position] in blanks for row in members):
-            for row in members:
-                row[position] = FORMULA
+    pairs = zip(rows, formulas, strict=True)
+    cells = [(row, i) for row, written in pairs for i in range(len(row)) if row[i] != written[i]]
+    calculated = {i for row, i in cells if row[i] not in blanks}
+    for row, i in cells:
+        if i not in calculated:
+            row[i] = FORMULA
 
 
 def _require(library: str, path: Path, kind: str, otherwise: str) -> ModuleType:

@@ -104,7 +104,7 @@ class TooLarge(ValueError):
     """A file is sound, but past a limit."""
 
 
-def check_size(path: Path | str, size: int = 0, samples: float = 0) -> None:
+def check_size(path: Path, size: int = 0, samples: float = 0) -> None:
     if size > MAX_BYTES:
         raise TooLarge(
             f"{path} holds at least {size:,} bytes unpacked, past the limit of {MAX_BYTES:,}"

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..core import Indices, Real
+from ..data.quadratures import runs
 
 FEWEST = 8  # Fewer values than this say nothing.
 _INSPECTED = 20_000
@@ -44,9 +45,8 @@ def _is_sweep(values: Real) -> bool:
 
 def _is_staircase(values: Real) -> bool:
     """Treads of like length. Those of a digitiser's sorted levels follow a bell."""
-    jumps = np.flatnonzero(np.diff(values))
-    treads = np.diff(jumps, prepend=-1, append=values.size - 1)
-    one_way = abs(np.sign(values[jumps + 1] - values[jumps]).mean()) >= 0.5
+    starts, treads = runs(values)
+    one_way = abs(np.sign(np.diff(values[starts])).mean()) >= 0.5
     inner = treads[1:-1] if treads.size > 5 else treads  # A rounded ramp starts and ends anywhere.
     alike = 0.6 if values.size >= 100 else 1  # A few sorted levels come close by chance.
     return bool(one_way and inner.min() >= max(3, alike * treads.max()))
@@ -126,8 +126,7 @@ def unwritten_stretch(x: Real) -> range | None:
     """A run of one value, far longer than any other: room for samples that never came."""
     if np.count_nonzero(x[1:] == x[:-1]) < 2 * FEWEST:
         return None
-    starts = np.append(0, np.flatnonzero(x[1:] != x[:-1]) + 1)
-    lengths = np.diff(starts, append=x.size)
+    starts, lengths = runs(x)
     start, length = int(starts[lengths.argmax()]), int(lengths.max())
     usual = lengths[lengths < length].max(initial=0)
     if length < 2 * FEWEST + 5 * usual or 1 < starts.size < FEWEST:  # Or a few sorted levels.
