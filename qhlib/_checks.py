@@ -159,8 +159,8 @@ def sample_array(name: str, values: ArrayLike) -> Real:
     """Return a private copy of a 1-D array of finite real numbers."""
     if np.ma.is_masked(values):
         raise ValueError(f"{name} has masked entries; remove those samples first")
-    if isinstance(values, range):  # before it takes memory
-        whole_number(f"the length of {name}", len(values), 0, MAX_SAMPLES)
+    if isinstance(values, range) and values[MAX_SAMPLES:]:  # before it takes memory
+        raise ValueError(f"{name} is past the limit of {MAX_SAMPLES:,} samples")
     array = np.asarray(values)
     if array.dtype.kind not in "iuf":
         raise TypeError(f"{name} must hold real numbers, not values of type {array.dtype}")

@@ -112,12 +112,11 @@ def find_dialect(path: Path, lines: dict[int, str], decimal: str | None) -> tupl
 
     if len(numbers(",", list(lines))) > len(found) and not any(i for _, i in commas):
         # 30,512 is one number or two. Whole numbers are not written -0 or 05, nor fractions -5.
-        if decimal == "." or not decimal and any(re.search(r"\d,-\d", s) for s in lines.values()):
-            return ",", "."
         sure = any(re.search(r"^-0,|,0\d|[eE]", field) for field in commas.values())
+        signed = any(re.search(r"\d,-\d", line) for line in lines.values())
         parts = [line.split(",") for line in lines.values()]
         headed = any(not row[0] or (phase_names(row) and quadrature_names(row)) for row in parts)
-        if headed and not (decimal or sure):
+        if decimal == "." or (not decimal and (signed or (headed and not sure))):
             return ",", "."
         other = "two columns"
     else:

@@ -21,13 +21,14 @@ VOLTS = {
 }
 UNITS = {*PHASE_UNITS, *VOLTS}
 TIME_UNITS = {"s", "sec", "second", "seconds", "ms", "μs", "us", "ns", "ps"}
+OTHER_UNITS = {"nm", "mw", "μw", "uw", "khz", "mhz", "ns", "ms", "db"}
 NOT_ANGLES = {*VOLTS, "voltage", "pi", "π", "mrad", "mdeg", "turns", "cycles", "index", "idx"}
 QUADRATURE = {"x", "xs", "q", "quad", "quads", "quadrature", "quadratures", "xθ"}
 PHASE = {"phase", "phases", "theta", "thetas", "θ", "phi", "φ", "angle", "angles"}
 SIGNAL = {*VOLTS, "voltage", "voltages", "signal", "value", "values", "samples", "data"}
 TIME = {"t", "time", "times", "timestamp", "elapsed", "second", "seconds", "sec"}
 _ABOUT_TIME = {*TIME_UNITS, "in", "relative", "acquisition", "sample"}
-_SERIAL = {"run", "shot", "index", "ch", "channel", "sample", "set", "trace", "day"}
+SERIAL = {"run", "shot", "index", "ch", "channel", "sample", "set", "trace", "day"}
 
 _NUMBER = (
     r"(?P<hyphens>-*)(?P<sign>[−+]|(?<![a-z])(?:minus_?|neg_?|m|p))?(?P<size>\d+(?:[.,p]\d+)?)"
@@ -141,7 +142,7 @@ def _may_be_cut(matches: Sequence[re.Match[str]]) -> bool:
         before, radians = match.string[: match.start("size")], "rad" in match["unit"]
         if re.search(r"(\de[-+]|[\W_]\.)$", before) or (radians and _BEFORE_RADIANS.search(before)):
             return True
-        if (found := _BEFORE_DEGREES.search(before)) and found["word"] not in _SERIAL:
+        if (found := _BEFORE_DEGREES.search(before)) and found["word"] not in SERIAL:
             wholes.append(int(found[3]))
     return len(wholes) == len(matches) == 1 or bool((np.diff(np.unique(wholes)) > 1).any())
 

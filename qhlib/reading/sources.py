@@ -33,7 +33,7 @@ _SUFFIXES = (
     {".xlsx"},
     {".json"},
 )
-_NOT_PHASES = {"ch", "nm", "mw", "μw", "uw", "khz", "mhz", "ns", "ms", "db"}
+_NOT_PHASES = {"ch", *labels.OTHER_UNITS}
 _NOT_DATA = re.compile(r"(?i)[.~]|(readme|licen[cs]e|source|notes?)\b")
 
 
@@ -88,10 +88,8 @@ class Request:
             return
         files = [path / name for name in given] if isinstance(given, dict) else self._data_files()
         check_size(path, sum(file.stat().st_size for file in files))
-        each: list[Column | None] = [RANDOM if given is RANDOM else None] * len(files)
-        if isinstance(given, dict):
-            each = list(given.values())
-        elif given is not None and given is not RANDOM:
+        each = list(given.values()) if isinstance(given, dict) else [given] * len(files)
+        if isinstance(given, Column) and given is not RANDOM:
             order, theta = self.pair_phases(given, [stem(file) for file in files])
             files, each = [files[i] for i in order], [theta.part(i) for i in range(len(files))]
         named = self._in_names(files)
@@ -208,7 +206,7 @@ class Request:
                 )
         return data
 
-    def _listed(self, phases: ArrayLike) -> Column:
+    def _listed(self, phases: Any) -> Column:
         values = checks.sample_array("phases", phases if axes(phases) else [phases])
         return Column("", values, lambda i: f"phases[{i}]")
 
