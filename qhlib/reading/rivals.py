@@ -14,7 +14,7 @@ from .table import Column
 _VACUUM = {"vac", "vacuum", "blocked", "shot", "noise"}
 _APPARATUS = {"dark", "temperature", "temp", "c", "power", "piezo", "monitor", "hwp", "qwp"}
 _SUMMARIES = {"error", "err", "std", "var", "mean", "average", "avg", "sum", "total", "widths"}
-_UNRELATED = {*_VACUUM, *TIME, *_APPARATUS, *_SUMMARIES, "index", "trigger"}
+_UNRELATED = {*_VACUUM, *TIME, *_APPARATUS, *_SUMMARIES, "index", "trigger", "electronic"}
 # For each role, the words that leave no doubt of it, and then all that suggest it.
 _ROLES = {
     "phase": (PHASE, {*PHASE, *PHASE_UNITS, "lo"}),

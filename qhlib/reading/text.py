@@ -17,12 +17,13 @@ from .. import _checks as checks
 from ..core import Indices, Real
 from . import header
 from .header import DEGREES, FORMULA, MISSING, NUMBER, has_content, split
-from .labels import states_phase, words
+from .labels import OTHER_UNITS, PHASE_UNITS, SERIAL, states_phase, words
 from .table import Column, Table, check_size
 from .values import is_counter, is_whole
 
 _HEAD = 65_536  # The encoding and the layout are found from this much of the file.
 _BLOCK = 2**18  # Characters. One odd line slows only the block that holds it.
+_LABEL_UNITS = {*PHASE_UNITS, *OTHER_UNITS}
 
 
 def open_text(
@@ -60,17 +61,23 @@ def open_text(
     parser.may_be_title = 0 if any(names) else first
     values, lines = parser.read(_below(raw, above), above + 1)
 
+    # Spaces cut labels such as "1.5 mW" and "Run 1" in two. The word still belongs to its number.
+    units = {i: text for i, text in enumerate(fields[: usual[-1]]) if text.lower() in _LABEL_UNITS}
     labelled = 0 not in usual
+    if not any(names) and len(usual) == 2:
+        serial = labelled and words(fields[0]) & SERIAL and is_counter(np.unique(values[:, 0]))
+        names[usual[0]] = units.get(usual[0] + 1, fields[0] if serial else "")
     if not any(names) and len(numeric) > max(4, len(lines) if labelled else 4 * len(lines)):
         # A few long rows are what columns are elsewhere. Each may start with "A", "Run 1" or 30°.
         if parser.faults:
             raise ValueError(min(parser.faults.values())[1])
         check_size(path, samples=values.size // 2)
         texts, columns = filter(has_content, _below(raw, above)), []
+        start = max((i + 1 for i in units if i < 3), default=int(labelled))  # Past the name.
         numbered = labelled and is_counter(values[:, 0]) and not is_whole(values[:, 1])
-        samples = values[:, 1:] if angles or numbered else values
+        samples = values[:, max(np.searchsorted(numeric, start), int(bool(angles) or numbered)) :]
         for text, row, n in zip(texts, samples, lines, strict=True):
-            name = split(text, delimiter)[0].strip() if labelled else ""
+            name = " ".join(split(text, delimiter)[:start]).strip()
             columns.append(Column(name, row, partial("{}, line {}, sample {}".format, path, n)))
         return Table(path, columns)
 

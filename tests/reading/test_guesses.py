@@ -100,8 +100,9 @@ def test_a_record_whose_name_breaks_the_series(tmp_path):
     with pytest.warns(DataWarning, match=r"'antisqueezed' could be it too.*phases=\{name: phase\}"):
         read_quadratures(file)
     assert_samples(read_quadratures(file, phases=dict(zip(names, PHASES, strict=True))))
-    write(file, text(*MATRIX, header=",".join(["vacuum", *names[1:]])))
-    assert_samples(read_quadratures(file), THETA[80:], X[80:])
+    for reference in "vacuum", "electronic":
+        write(file, text(*MATRIX, header=",".join([reference, *names[1:]])))
+        assert_samples(read_quadratures(file), THETA[80:], X[80:])
 
 
 def test_a_rival_in_the_file_of_the_vacuum(tmp_path):

@@ -8,6 +8,7 @@ from known_data import (
     COUNTS,
     DEGREES,
     MATRIX,
+    NOISE,
     PHASES,
     THETA,
     X,
@@ -56,9 +57,32 @@ def test_a_number_in_another_unit_is_no_phase(tmp_path, form):
         read_quadratures(save(tmp_path, rows, "\t"), phase_unit="deg")
 
 
-def test_numbered_labels_between_spaces(tmp_path):
-    rows = [[f"Trace {i}", *x] for i, x in enumerate(MATRIX)]
-    assert_samples(read_quadratures(save(tmp_path, rows, " "), phases=PHASES))
+def labelled_rows_and_samples(labels):
+    """A label before each phase's row, and one before each sample; and the phases for each."""
+    yield [[label, *x] for label, x in zip(labels, MATRIX, strict=True)], PHASES
+    yield list(zip(np.repeat(labels, 80), X, strict=True)), THETA
+
+
+@pytest.mark.parametrize("delimiter", [" ", "\t"])
+@pytest.mark.parametrize("form", ["Trace {}", "ch {} b", "{}.5 mW", "pump 0.{} mW"])
+def test_a_label_that_spaces_cut_in_two_gives_no_phase(tmp_path, form, delimiter):
+    for rows, phases in labelled_rows_and_samples([form.format(i) for i in range(9)]):
+        file = save(tmp_path, rows, delimiter)
+        with pytest.raises(ValueError, match="phases="):
+            read_quadratures(file)
+        assert_samples(read_quadratures(file, phases=phases))
+
+
+@pytest.mark.parametrize("form", ["{} deg", "phase {} deg"])
+def test_small_degrees_between_spaces_are_not_radians(tmp_path, form):
+    for rows, _ in labelled_rows_and_samples([form.format(deg / 40) for deg in DEGREES]):
+        assert_samples(read_quadratures(save(tmp_path, rows, " ")), THETA / 40)
+
+
+def test_counts_in_numbered_channels(tmp_path):
+    rows = [[f"ch {i}", count] for i, count in enumerate(COUNTS[0])]
+    hist = read_histogram(save(tmp_path, rows, " "), phases=0, vacuum=5 * NOISE.ravel() + 19.5)
+    assert hist.counts.tolist() == COUNTS[:1].tolist()
 
 
 @pytest.mark.parametrize("form", ["{1} rad\t{2}", "{0}\t{1} {2}", "{0}\t{1}\t{2} ok", "A {1}\t{2}"])
