@@ -1,12 +1,16 @@
-"""A reader who changes a notebook's first cell gets new results, and no traceback."""
+"""A reader who changes a notebook's first cell gets no traceback, and each change has an effect."""
 
 import os
+import re
 
 import nbformat
 import pytest
+from figure_digest import kernel_code
 from jupyter_client import KernelManager
 from nbclient import NotebookClient
-from nbval_checks import NOTEBOOKS
+from nbformat.v4 import new_code_cell, new_notebook
+from nbval_checks import NOTEBOOKS, checks_of, read_sections
+from same_outputs import Rule, differences, read_rules
 
 CHANGES = {
     "seed": lambda seed: seed + 1,
@@ -16,47 +20,91 @@ CHANGES = {
     "max_photons": lambda cutoff: cutoff + 1,
     "width": lambda width: round(0.8 * width, 2),
     "transmissivity": lambda share: round(share - 0.05, 2),
-    "repetitions": lambda count: max(4, count // 20),  # which keeps this test short
+    "repetitions": lambda _: 3,  # which keeps this test short
 }
+NOT_SHOWN = {
+    # Nothing but timings, against the number of samples.
+    "performance": {"seed", "repetitions", "phases", "efficiency", "max_photons", "width"},
+    # That two formulas agree, which they do on any data.
+    "02_fast_fits": {"seed", "samples", "phases"},
+}
+# Painting the pictures would take most of the time, and a digest needs only the artists.
+NO_PAINTING = """
+from matplotlib.figure import Figure
+Figure.draw = lambda figure, renderer: None
+%config InlineBackend.print_figure_kwargs = {"bbox_inches": None, "dpi": 5}
+"""
 
 pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
-def kernel(tmp_path_factory):
-    """One for all notebooks, since starting it and importing QuTiP outlasts most of them.
+def client(tmp_path_factory):
+    """One kernel for all notebooks, since starting it and importing QuTiP outlasts most of them.
 
     nbval shows that each also runs in a kernel of its own.
     """
     manager, folder = KernelManager(), tmp_path_factory.mktemp("reader")
     manager.start_kernel(cwd=folder, env=os.environ | {"QHLIB_PROGRESS": "0"})
-    yield manager
-    manager.shutdown_kernel(now=True)
+    notebook = new_notebook(cells=[new_code_cell()])
+    client = NotebookClient(notebook, manager, timeout=3600, coalesce_streams=True)
+    with client.setup_kernel(cleanup_kc=True):
+        run(client, NO_PAINTING + kernel_code())
+        yield client
 
 
-def results(cells):
-    """What the cells show, but for live widgets, whose names are random."""
-    forms = [output.get("data", output) for cell in cells for output in cell.outputs]
-    return [[each.get(kind) for kind in ("text", "text/markdown", "image/png")] for each in forms]
+def run(client, source):
+    return client.execute_cell(new_code_cell(source), 0).outputs
 
 
-@pytest.mark.parametrize(
-    "path", [path for path in NOTEBOOKS if path.stem != "index"], ids=lambda path: path.stem
-)
-def test_notebook_runs_with_other_parameters(path, kernel):
-    notebook = nbformat.read(path, as_version=4)
-    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    published, stored = {}, results(cells)
-    exec(cells[0].source, published)
-    numbers = {name for name, value in published.items() if isinstance(value, int | float)}
-    assert numbers & CHANGES.keys()
-    for name in numbers & CHANGES.keys():
-        cells[0].source += f"\n{name} = {CHANGES[name](published[name])}"
+def outputs(client, cells, parameters):
+    """The outputs of each cell after the first, which is run only when they are asked for."""
+    settings = [f"{name} = {value!r}" for name, value in parameters.items()]
+    run(client, "\n".join(["%reset -sf", cells[0].source, *settings]))
+    return (run(client, cell.source) for cell in cells[1:])
 
-    notebook.cells.insert(0, nbformat.v4.new_code_cell("%reset -f"))
-    client = NotebookClient(notebook, kernel, timeout=3600, coalesce_streams=True)
-    try:
-        client.execute()
-    finally:
-        client.kc.stop_channels()
-    assert results(cells) != stored
+
+def nudged(value):
+    """A smaller value, which is quicker to run."""
+    return round(0.8 * value, 6) if isinstance(value, float) else value - max(1, value // 2)
+
+
+def idle_parameters(client, cells, sections, exempt=frozenset()):
+    """The parameters that change no result. Neither a timing counts, nor their own value."""
+    published = {}
+    exec(cells[0].source, {}, published)
+    numbers = {name: value for name, value in published.items() if type(value) in (int, float)}
+    changed = {name: CHANGES.get(name, type(value))(value) for name, value in numbers.items()}
+    assert changed != numbers
+    reference = list(outputs(client, cells, changed))
+
+    def has_effect(name, value):
+        spellings = "|".join(map(re.escape, [f"{value}", f"{value:,}"]))
+        echo = Rule(rf"(?<![\d.])({spellings})0*(?!\.?\d)")
+        again = outputs(client, cells, changed | {name: nudged(value)})
+        # This stops at the first cell that differs, so most runs are short.
+        return any(
+            any(differences(before, now, [echo, *read_rules(sections.get(cell.id, ""))]))
+            for cell, before, now in zip(cells[1:], reference, again, strict=True)
+        )
+
+    return {name for name in changed.keys() - exempt if not has_effect(name, changed[name])}
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_notebook_runs_with_other_parameters_and_each_reaches_a_result(path, client):
+    cells = [cell for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == "code"]
+    _, sections = read_sections(checks_of(path))
+    assert not idle_parameters(client, cells, sections, NOT_SHOWN.get(path.stem, set()))
+
+
+def test_a_parameter_that_is_only_printed_or_timed_is_found(client):
+    sources = [
+        "seed = 1\nsamples = 20_000\nefficiency = 0.9\nwidth = 0.5\nphases = 3",
+        "import time\nimport matplotlib.pyplot as plt\nprint(f'{samples:,} at {efficiency:.2f}')",
+        "print(f'took {seed * time.time()} s')\n_ = plt.plot([0, width, 1])",
+        "print(180 / phases)",
+    ]
+    cells = [new_code_cell(source, id=f"cell-{n}") for n, source in enumerate(sources)]
+    idle = idle_parameters(client, cells, {"cell-2": "# varies: took .* s"})
+    assert idle == {"seed", "samples", "efficiency"}

@@ -134,14 +134,20 @@ def figure_differences(old, new, rules):
     if not old or not new:
         yield "a picture has no digest of its figure: store it with `make notebooks`"
         return
+    limits = {}  # the old and the new, of each axis of the panel in hand
     for stored, fresh in zip([*old, "(the end)"], [*new, "(the end)"], strict=False):
         (name, _, before), (new_name, _, now) = stored.partition(VALUES), fresh.partition(VALUES)
         yield from text_differences(name, new_name, rules)
         if words(name) != words(new_name):
             return  # The later lines no longer pair up.
-        tolerance = figure_tolerance(name, rules)
-        if before != now and tolerance < math.inf and (how := moved(before, now, tolerance)):
-            yield f"{name}: {how}"
+        part, tolerance = name.rpartition(", ")[2], figure_tolerance(name, rules)
+        if " to " in before:
+            limits[part] = np.array([before.split(" to "), now.split(" to ")], float)
+            if np.ptp(limits[part], axis=0).max() > tolerance * np.ptp(limits[part][0]):
+                yield f"{name}: {before} is now {now}"
+        elif before and tolerance < math.inf:
+            for how in moves(unpack(before), unpack(now), limits.get(part), tolerance):
+                yield f"{name}: {how}"
 
 
 def figure_tolerance(name, rules):
@@ -149,16 +155,16 @@ def figure_tolerance(name, rules):
     return max([FIGURE_TOLERANCE, *given])
 
 
-def moved(before, now, tolerance):
-    """How the values of one line of a digest differ, if they do."""
-    if " to " in before:
-        old, new = (np.array(limits.split(" to "), float) for limits in (before, now))
-        return np.abs(new - old).max() > tolerance * np.ptp(old) and f"{before} is now {now}"
-    old, new = unpack(before), unpack(now)
+def moves(old, new, limits, tolerance):
     if old.size != new.size:
-        return f"{old.size} values are now {new.size}"
-    moves = np.abs(new - old).round(6)
-    return moves.max() > tolerance and (
-        f"{np.sum(moves > tolerance)} of {old.size} values moved, "
-        f"number {moves.argmax() + 1} by {moves.max():.1%} of the scale"
-    )
+        yield f"{old.size} values are now {new.size}"
+        return
+    distances = np.abs(new - old)
+    if limits is not None:
+        # A timing may stretch the axis under a point that keeps its value.
+        (low, high), (new_low, new_high) = limits
+        on_old_axis = (new_low + new * (new_high - new_low) - low) / (high - low)
+        distances = np.minimum(distances, np.abs(on_old_axis - old))
+    if count := np.sum(distances.round(6) > tolerance):
+        worst = f"number {distances.argmax() + 1} by {distances.max():.1%} of the scale"
+        yield f"{count} of {old.size} values moved, {worst}"

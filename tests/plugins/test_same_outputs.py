@@ -171,13 +171,16 @@ def test_the_failure_names_what_changed(named):
     assert named in next(differences(picture(two_curves), picture(two_curves, CHANGES[named])))
 
 
-def test_a_figure_of_timings_keeps_its_x_values():
-    stored, slower, wider = (
-        picture(lambda ax, *xy: ax.plot(*xy), *xy) for xy in [(X, Y), (X, X**2), (X**2, Y)]
-    )
-    rules = read_rules("# varies in the figure: , y$")
-    assert list(differences(stored, slower, rules)) == []
-    assert any(differences(stored, wider, rules))
+def test_a_figure_of_timings_keeps_its_x_values_and_its_other_curves():
+    def draw(ax, x, timed, published):
+        ax.semilogy(x, timed, label="ours")
+        ax.semilogy(x, published, label="published")
+
+    stored = picture(draw, X, Y, 2 + X)
+    rules = read_rules('# varies in the figure: (limits|"ours".*), y')
+    assert list(differences(stored, picture(draw, X, 0.1 + X, 2 + X), rules)) == []
+    assert any(differences(stored, picture(draw, X**2, 0.1 + X, 2 + X), rules))
+    assert any(differences(stored, picture(draw, X, 0.1 + X, 2.2 + X), rules))
 
 
 def test_a_picture_with_no_digest_fails_even_against_itself():

@@ -1,6 +1,7 @@
 """nbval notices a mistake in qhlib, even one that shows only in a picture."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -62,16 +63,11 @@ def plant(folder, module, fault):
     path.write_text(path.read_text(encoding="utf-8") + fault, encoding="utf-8")
 
 
-def test_unmodified_copy_passes(copy):
-    run = nbval(copy, INTRODUCTION, "--nbval")
-    assert run.returncode == pytest.ExitCode.OK, run.stdout
-
-
-def test_wrong_loss_channel_fails(copy):
+def test_wrong_loss_channel_changes_a_picture(copy):
     plant(copy, "optics.py", WRONG_LOSS)
     run = nbval(copy, INTRODUCTION, "--nbval")
     assert run.returncode == pytest.ExitCode.TESTS_FAILED, run.stdout
-    assert "Cell outputs differ" in run.stdout or "AssertionError" in run.stdout
+    assert re.search(r"panel \d+, AxesImage .*, colour: \d+ of \d+ values moved", run.stdout)
 
 
 @pytest.mark.parametrize(
