@@ -12,6 +12,7 @@ from nbformat.v4 import new_code_cell, new_notebook
 from nbval_checks import NOTEBOOKS, checks_of, read_sections
 from same_outputs import Rule, differences, read_rules
 
+WITH_PARAMETERS = [path for path in NOTEBOOKS if path.stem != "index"]
 CHANGES = {
     "seed": lambda seed: seed + 1,
     "efficiency": lambda _: 0.7,
@@ -66,7 +67,9 @@ def outputs(client, cells, parameters):
 
 def nudged(value):
     """A smaller value, which is quicker to run."""
-    return round(0.8 * value, 6) if isinstance(value, float) else value - max(1, value // 2)
+    if isinstance(value, float):
+        return round(0.8 * value, 6) if value else -0.1
+    return value - max(1, value // 2)
 
 
 def idle_parameters(client, cells, sections, exempt=frozenset()):
@@ -91,7 +94,7 @@ def idle_parameters(client, cells, sections, exempt=frozenset()):
     return {name for name in changed.keys() - exempt if not has_effect(name, changed[name])}
 
 
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", WITH_PARAMETERS, ids=lambda path: path.stem)
 def test_notebook_runs_with_other_parameters_and_each_reaches_a_result(path, client):
     cells = [cell for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == "code"]
     _, sections = read_sections(checks_of(path))
