@@ -16,7 +16,6 @@ assert np.allclose(phi(x, eta=1), perfect_phi(x))
 assert np.isclose(exact, qutip.expect(qh.bin_povm(x1, x2, theta, t, efficiency=0.9), cat))
 
 # %% gap-by-direct-sum
-# varies: [\d.]+ by
 # The two gaps agree, and meet the stopping rule.
 assert abs(gap - fit.gap) < 1e-6
 assert 0 <= gap <= 0.2

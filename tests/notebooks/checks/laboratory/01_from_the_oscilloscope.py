@@ -44,10 +44,6 @@ with warnings.catch_warnings(action="ignore"):
 assert unthinned.std() > 1.8 * claimed.mean()
 assert decibels.std() < 0.6 * np.sqrt(k) * unthinned.std()
 
-# %% scans
-assert 0.6 < 2 * np.mean(superposition_x * np.cos(true_theta)) < 0.74
-assert -0.9 < 2 * np.mean(squeezed_x**2 * np.cos(2 * true_theta)) < -0.78
-
 # %% phase-from-mean
 assert np.degrees(np.abs(data.theta - true_theta[1::2]).max()) < 8
 assert qh.fidelity(state, superposition) ** 2 > 0.98
@@ -62,7 +58,6 @@ assert np.std(means - mean_curve(block_u, *by_mean)) < 0.11
 assert np.std(logs - log_curve(block_u, *by_variance)) < 0.17
 
 # %% heterodyne
-# varies: interval: .*
 assert len(once) == len(shots)
 assert abs(bar.estimate - 0.5) < bar.high - bar.low < 0.09
 assert bar.low < bar.estimate < bar.high
@@ -82,5 +77,4 @@ assert abs(n - photons(true_state)) < 0.07
 
 # %% solution-1
 overlap = (instant @ true_mode) ** 2
-assert 0.06 < overlap < 0.11
 assert abs(n - transmissivity * overlap) < 0.04

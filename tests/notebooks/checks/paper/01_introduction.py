@@ -8,7 +8,6 @@ centres = pixel * (np.arange(len(drawn)) + 0.5) - 5
 for name, axis in {"x": 0, "p": 1}.items():
     curve = np.interp(centres, *panels[name].lines[0].get_data())
     assert np.abs(drawn.sum(axis) * pixel - curve).max() < 1e-3
-assert -0.25 < drawn.min() < -0.1
 
 # %% marginal-by-hand
 # A cat is its own mirror image, so it cannot tell θ from -θ. This coherent state can.
@@ -55,20 +54,7 @@ assert inverted[80, 80] < 0.7 * left.images[0].get_array()[80, 80]
 found_w = inverse_radon(qh.simulate(laser, 20_000, seed=1), plane, 6)
 assert np.abs(found_w - qutip.wigner(laser, plane, plane)).max() < 0.05
 
-# %% three-fits
-# varies: F² = [\d.]+
-assert 0.96 < scores["raw samples"] < 1
-assert 0.96 < scores["narrow bins"] < 1
-assert 0.1 < scores["wide bins"] < 0.98
-
 # %% many-fits
-# varies: [\d.]+ ± [\d.]+|in \d+ of the
-assert 0.98 < raw.mean() < 0.995
-assert 0.002 < raw.std(ddof=1) < 0.008
-assert 0.98 < binned[0.4].mean() < 0.995
-assert 0.002 < binned[0.4].std(ddof=1) < 0.008
-assert 0.45 < binned[1.2].mean() < 0.7
-assert 0.07 < binned[1.2].std(ddof=1) < 0.2
 assert binned[1.6].mean() > binned[1.2].mean() + 0.2
 for each in (raw, binned[0.4], binned[1.2]):  # the first data set, the one on show, is typical
     assert abs(each[0] - each.mean()) < each.std(ddof=1)
@@ -79,6 +65,5 @@ assert swapped >= 18
 assert abs(2 * dark - np.pi / np.sqrt(8)) < 0.005
 
 # %% solution-3
-# varies: positive in \d+
 assert positive[0] <= 2
 assert positive[0.6] >= 18

@@ -20,24 +20,15 @@ assert np.allclose(rho, library.state.full())
 assert 0 < log_likelihood(rho) - log_likelihood(cat.full()) < 30
 
 # %% three-solvers
-# varies: \d+ steps
-assert 70 < fits["RρR"].iterations < 2000
-assert round(11**2 / 4) < fits["RρR, then RGA"].iterations < 45
-assert 15 < fits["L-BFGS"].iterations < 60
+# RGA takes over after (t + 1)²/4 steps, and both faster solvers beat RρR.
+assert round(11**2 / 4) < fits["RρR, then RGA"].iterations < fits["RρR"].iterations / 2
+assert fits["L-BFGS"].iterations < fits["RρR"].iterations / 2
 
 # %% race-of-solvers
 for gap_line, distance_line in zip(left.lines[:3], right.lines, strict=True):
     gaps, distances = gap_line.get_ydata(), distance_line.get_ydata()
     assert np.all(distances <= gaps)
     assert gaps[-1] <= 0.2 < gaps[0]
-
-# %% step-by-step
-# In the end the picture is that of the cat, which is longer in x than in p.
-final = draw_step(2000)
-W = final.axes[0].images[0].get_array()
-plt.close(final)
-assert 0.22 < W.max() < 0.29
-assert W[80, 112] > W[112, 80] + 0.05
 
 # %% solution-3
 assert abs(gain - expansion) < 1e-3

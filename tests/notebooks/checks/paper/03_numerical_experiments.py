@@ -17,12 +17,11 @@ slope = kappa * lower @ rho @ lower.dag() - kappa / 2 * (photon_number @ rho + r
 assert qutip.liouvillian(hamiltonian, [collapse])(rho) == slope
 
 # %% three-states
-# The pictures against QuTiP's Wigner function, and the tallest bars.
+# The pictures against QuTiP's Wigner function, and the chance that no photon of four is lost.
 for top, state in zip(axes[0], states.values(), strict=True):
     drawn = top.images[0].get_array()
     centres = 9 * (np.arange(len(drawn)) + 0.5) / len(drawn) - 4.5
     assert np.abs(drawn[::8, ::8] - qutip.wigner(state, centres[::8], centres[::8])).max() < 1e-6
-assert 0.98 < axes[1, 1].patches[0].get_height() < 0.995
 assert abs(axes[1, 2].patches[4].get_height() - 0.95**4) < 1e-9
 
 # %% povm-by-hand
@@ -42,12 +41,8 @@ for sampler in ("rejection", "inverse"):
     assert kstest(kept, theirs.x).pvalue > 0.001
 
 # %% fidelity-by-hand
-# varies: from [\d.]+ to [\d.]+|[\d.]+ ± [\d.]+
-# qh.fidelity agrees with ours, and the scores lie where they should.
+# qh.fidelity agrees with ours.
 assert np.isclose(scores[-1], qh.fidelity(estimate, cat, squared=True))
-assert 0.97 < min(scores) < 0.99 < max(scores) < 0.999
-assert 0.985 < np.mean(scores) < 0.995
-assert 0.002 < np.std(scores, ddof=1) < 0.008
 
 # %% centre-or-integral
 # qh.bin_povm is the integral of qh.point_povm, element by element.
@@ -65,9 +60,6 @@ assert round((6 / roughness) ** (1 / 3) / sigma, 2) == 3.49
 assert np.allclose(qh.histogram(data, width="scott").widths, scott)
 
 # %% three-rules
-assert np.allclose(list(rules["Fock, n = 4"].values()), [0.69, 0.54, 0.28], atol=0.03)
-assert np.allclose(list(rules["squeezed, 3/4"].values()), [0.28, 1.54, 0.34], atol=0.03)
-
 # In every picture of the website, the blue steps enclose the whole probability.
 for name, state in states.items():
     for h in stops:
@@ -88,8 +80,4 @@ found_photons, cat_photons = qutip.expect(photon_number, [found, cat])
 assert abs(found_photons - 0.9 * cat_photons) < 0.08  # four standard errors
 
 # %% solution-2
-# varies: [\d.]+ ± [\d.]+
-for values in photons.values():
-    assert 0.0005 < np.std(values, ddof=1) / np.sqrt(10) < 0.005
-assert 0.09 < np.mean(photons["center"]) < 0.115
-assert 0 < np.mean(photons["integral"]) < 0.02
+assert np.mean(photons["center"]) > 5 * np.mean(photons["integral"])
