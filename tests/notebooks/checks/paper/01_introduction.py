@@ -61,6 +61,10 @@ for each in (raw, binned[0.4], binned[1.2]):  # the first data set, the one on s
 assert np.median(1 - binned[1.6]) > 3 * np.median(1 - raw)
 assert swapped >= 18
 
+# %% widen-the-bins
+# With wide bins many states are about equally likely, and rounding picks among them.
+# within 5% in the figure: panel 3, line #bfbfbf .*, y
+
 # %% solution-1
 assert abs(2 * dark - np.pi / np.sqrt(8)) < 0.005
 
