@@ -10,7 +10,7 @@ from jupyter_client import KernelManager
 from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell, new_notebook
 from nbval_checks import NOTEBOOKS, checks_of, read_sections
-from same_outputs import Rule, differences, read_rules
+from same_outputs import Rule, differences
 
 WITH_PARAMETERS = [path for path in NOTEBOOKS if path.stem != "index"]
 CHANGES = {
@@ -24,8 +24,8 @@ CHANGES = {
     "repetitions": lambda _: 3,  # which keeps this test short
 }
 NOT_SHOWN = {
-    # Nothing but timings, against the number of samples.
-    "performance": {"seed", "repetitions", "phases", "efficiency", "max_photons", "width"},
+    # Nothing but timings.
+    "performance": {"seed", "repetitions", "samples", "phases", "efficiency", "max_photons", "width"},
     # That two formulas agree, which they do on any data.
     "02_fast_fits": {"seed", "samples", "phases"},
 }
@@ -73,7 +73,7 @@ def nudged(value):
 
 
 def idle_parameters(client, cells, sections, exempt=frozenset()):
-    """The parameters that change no result. Neither a timing counts, nor their own value."""
+    """The parameters that change no result. Neither their own value counts, nor a timed cell."""
     published = {}
     exec(cells[0].source, {}, published)
     numbers = {name: value for name, value in published.items() if type(value) in (int, float)}
@@ -87,7 +87,7 @@ def idle_parameters(client, cells, sections, exempt=frozenset()):
         again = outputs(client, cells, changed | {name: nudged(value)})
         # This stops at the first cell that differs, so most runs are short.
         return any(
-            any(differences(before, now, [echo, *read_rules(sections.get(cell.id, ""))]))
+            "# varies" not in sections.get(cell.id, "") and any(differences(before, now, [echo]))
             for cell, before, now in zip(cells[1:], reference, again, strict=True)
         )
 
@@ -105,7 +105,8 @@ def test_a_parameter_that_is_only_printed_or_timed_is_found(client):
     sources = [
         "seed = 1\nsamples = 20_000\nefficiency = 0.9\nwidth = 0.5\nphases = 3",
         "import time\nimport matplotlib.pyplot as plt\nprint(f'{samples:,} at {efficiency:.2f}')",
-        "print(f'took {seed * time.time()} s')\n_ = plt.plot([0, width, 1])",
+        "print(f'took {seed * time.time()} s')",
+        "_ = plt.plot([0, width, 1])",
         "print(180 / phases)",
     ]
     cells = [new_code_cell(source, id=f"cell-{n}") for n, source in enumerate(sources)]

@@ -36,14 +36,18 @@ class Rule(NamedTuple):
     pattern: str
     tolerance: float = math.inf
     in_figure: bool = False
+    relative: bool = False
+
+    def allows(self, difference, size):
+        return difference <= self.tolerance * (size if self.relative else 1)
 
 
 def read_rules(code):
     """The rules in a section of checks."""
-    lines = re.findall(r"^# (?:varies|within ([\d.]+)%)( in the figure)?: *(.*\S)", code, re.M)
+    lines = re.findall(r"^# (?:varies|within ([\d.]+)(%)?)( in the figure)?: *(.*\S)", code, re.M)
     return [
-        Rule(pattern, float(percent or "inf") / 100, bool(in_figure))
-        for percent, in_figure, pattern in lines
+        Rule(pattern, float(size or "inf") / (100 if percent else 1), bool(figure), bool(percent))
+        for size, percent, figure, pattern in lines
     ]
 
 
@@ -79,18 +83,16 @@ def _download(address):
 
 
 def numbers(text, rules):
-    """Each number in the text, with the widest tolerance that a rule gives it."""
+    """Each number in the text, with the rules in whose matches it lies."""
     spans = [
-        (*match.span(), rule.tolerance)
+        (*match.span(), rule)
         for rule in rules
         if not rule.in_figure
         for match in re.finditer(rule.pattern, text, re.M)
     ]
     for number in NUMBER.finditer(text):
-        given = [
-            each for start, end, each in spans if start < number.end() and number.start() < end
-        ]
-        yield number, max(given, default=0)
+        first, last = number.span()
+        yield number, [rule for start, end, rule in spans if start < last and first < end]
 
 
 def words(text):
@@ -106,28 +108,24 @@ def text_differences(old, new, rules):
         before, now = next(pair for pair in lines if words(pair[0]) != words(pair[1]))
         yield f"{before!r} is now {now!r}"
         return
-    for (before, tolerance), now in zip(numbers(old, rules), NUMBER.finditer(new), strict=True):
-        if not agree(before, now, tolerance):
+    for (before, given), now in zip(numbers(old, rules), NUMBER.finditer(new), strict=True):
+        if not agree(before, now, given):
             around = old[max(before.start() - 40, 0) : before.end() + 20]
             yield f"{before[0]} is now {now[0]}, in {' '.join(around.split())!r}"
 
 
-def agree(before, now, tolerance):
+def agree(before, now, rules):
     old, new = (Decimal(number[0].translate(PLAIN)) for number in (before, now))
-    smaller, larger = sorted([abs(old), abs(new)])
-    if tolerance == math.inf or larger < ROUNDING_ERROR:
+    difference, (smaller, larger) = abs(old - new), sorted([abs(old), abs(new)])
+    if larger < ROUNDING_ERROR or any(rule.allows(difference, float(larger)) for rule in rules):
         return True
-    # 0.0096 ± 0.0009 may become 0.010 ± 0.001, so the coarser of the two counts.
-    last_digit = Decimal(10) ** max(each.as_tuple().exponent for each in (old, new))
-    if tolerance:
-        return abs(old - new) <= max(last_digit, Decimal(tolerance) * larger)
-    text, (start, end) = before.string, before.span()
-    is_rounded = re.search("[.e]", before[0]) or re.search(
-        "[%±]", text[max(start - 2, 0) : end + 2]
-    )
-    if not is_rounded or 0 < 2 * smaller <= larger:
+    neighbours = before.string[max(before.start() - 2, 0) : before.end() + 2]
+    is_count = not re.search("[.e]", before[0]) and not re.search("[%±]", neighbours)
+    if is_count or 0 < 2 * smaller <= larger:
         return old == new
-    return abs(old - new) <= last_digit
+    # 0.0096 ± 0.0009 may become 0.010 ± 0.001, with one digit fewer.
+    finer, coarser = sorted(each.as_tuple().exponent for each in (old, new))
+    return difference <= Decimal(10) ** min(coarser, finer + 1)
 
 
 def figure_differences(old, new, rules):

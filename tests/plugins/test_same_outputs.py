@@ -33,6 +33,7 @@ def link(table, encoded):
         ("<td>3.8e-10</td>", "<td>3.9e-10</td>", ""),
         ("7 fits took 1,200.5 s", "7 fits took 3 s", "# varies: took .* s"),
         ("2×10⁻³ s", "9×10⁻⁴ s", "# varies: .* s"),
+        ("raw,0.99027", "raw,0.9901", "# within 0.0005: raw.*"),
         ("29 steps", "33 steps", r"# within 20%: \d+ steps"),
     ],
 )
@@ -58,6 +59,9 @@ def test_rounding_passes(old, new, rules):
         ("#0072b2", "#0073b2", ""),
         ("7 fits took 2.5 s", "8 fits took 2.5 s", "# varies: took .* s"),
         ("steps 12", "steps 13", "# varies: steps "),
+        ("0.9936", "1.0", ""),
+        ("raw,2,0.99027", "raw,3,0.99027", "# within 0.0005: raw.*"),
+        ("raw,0.99027", "raw,0.9891", "# within 0.0005: raw.*"),
         ("29 steps", "58 steps", r"# within 20%: \d+ steps"),
     ],
 )

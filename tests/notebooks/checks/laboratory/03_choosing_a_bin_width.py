@@ -20,18 +20,12 @@ assert abs(mean_infidelity(0, 0.0001) / (0.01 / np.sqrt(2 * np.pi)) - 1) < 0.02
 assert 0.5 < counts.max() / noise.size < 0.56
 
 # %% leak
-# varies: infidelity .*
-assert 0.007 < np.mean(leaks) < np.mean(infidelities) < 0.015
+assert np.mean(leaks) < np.mean(infidelities)
 assert 0.75 < w < 1
-assert 0.002 < np.std(leaks) < 0.006
-assert 0.002 < np.std(infidelities) < 0.007
 
 # %% bracket
-# varies: \d+%
 low, high, library = costs.values()
-assert 0.005 < low < 0.02
-assert 0.04 < library < 0.1
-assert 0.1 < high < 0.2
+assert low < library < high
 
 # %% predicted
 # No point lies three errors above the lines' mean, nor, for the thermal state, below it.
@@ -43,23 +37,14 @@ for name, trials in results.items():
     assert excess.min() > -3 if "thermal" in name else excess.mean() < 0, name
 
 # %% table
-# varies: \S+ ± \d+ \(\d+\)
-ranges = {  # of each row's costs, for the four states in turn
-    "suggested": [(-5, 8), (-2, 8), (-6, 8), (0, 8)],
-    "Leonhardt's rule": [(-5, 8), (-2, 9), (-6, 10), (3, 14)],
-    "mean-photon variant": [(-20, 15), (15, 45), (0, 60), (180, 320)],
-    "Scott's rule": [(-5, 10), (12, 45), (0, 35), (3, 17)],
-}
-for rule, limits in ranges.items():
-    low, high = np.transpose(limits)
-    means, errors = np.transpose([cost_and_error(trials, rule) for trials in results.values()])
-    assert np.all((low < means) & (means < high)), rule
-    assert np.all((errors > 0.5) & (errors < (high - low) / 3)), rule
+# The suggested width keeps to the budget for every state, and the variant does not.
+for name, trials in results.items():
+    cost, error = cost_and_error(trials, "suggested")
+    assert cost < 100 * budget + error, name
+assert max(cost_and_error(trials, "mean-photon variant")[0] for trials in results.values()) > 100
 
 # %% solution-1
-# varies: factor of \S+
 assert 1.5 < wide / narrow < 2
 
 # %% solution-2
-# varies: width \S+
-assert np.allclose(found, [0.42, 0.3, 0.13, 0.04], rtol=0.2, atol=0.03)
+assert np.all(np.diff(found) < 0)

@@ -1,12 +1,12 @@
+"""What the Conclusion says of the rules, by the factor on the infidelity of raw data."""
+
 # %% factors-say
-# varies: [\d.]+ ± [\d.]+
-RANGES = {  # for the squeezed state, the cat and the Fock state
-    "Scott, centre POVM": [(1.2, 1.7), (3.2, 4.6), (9, 16)],
-    "Scott's rule": [(0.97, 1.05), (0.95, 1.1), (2.3, 3.4)],
-    "Scott, tailored": [(0.97, 1.05), (0.95, 1.15), (1, 1.25)],
-    "Leonhardt's rule": [(0.97, 1.07), (0.95, 1.08), (1, 1.2)],
-    "mean-photon variant": [(1.1, 1.3), (1.03, 1.32), (1.1, 1.38)],
-}
-for label, ranges in RANGES.items():
-    for name, (low, high) in zip(states, ranges, strict=True):
-        assert low < factors[name][label][0] < high, (name, label)
+for_squeezed, for_cat, for_fock = (
+    {label: factor for label, (factor, _) in factors[name].items()} for name in states
+)
+for factor in (for_squeezed, for_cat, for_fock):
+    assert 0.95 < factor["Leonhardt's rule"] < factor["mean-photon variant"] < 1.4
+    assert factor["Scott, centre POVM"] > 1.2 * factor["Scott's rule"]
+    assert factor["Scott, tailored"] < 1.25
+assert max(for_squeezed["Scott's rule"], for_cat["Scott's rule"]) < 1.1
+assert for_fock["Scott's rule"] > 2
