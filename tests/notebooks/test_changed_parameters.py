@@ -25,7 +25,15 @@ CHANGES = {
 }
 NOT_SHOWN = {
     # Nothing but timings.
-    "performance": {"seed", "repetitions", "samples", "phases", "efficiency", "max_photons", "width"},
+    "performance": {
+        "seed",
+        "repetitions",
+        "samples",
+        "phases",
+        "efficiency",
+        "max_photons",
+        "width",
+    },
     # That two formulas agree, which they do on any data.
     "02_fast_fits": {"seed", "samples", "phases"},
 }

@@ -58,6 +58,8 @@ assert np.std(means - mean_curve(block_u, *by_mean)) < 0.11
 assert np.std(logs - log_curve(block_u, *by_variance)) < 0.17
 
 # %% heterodyne
+# Rounding can send the simulations down another path, as another seed would.
+# within 0.025: (?<=interval: ).*
 assert len(once) == len(shots)
 assert abs(bar.estimate - 0.5) < bar.high - bar.low < 0.09
 assert bar.low < bar.estimate < bar.high

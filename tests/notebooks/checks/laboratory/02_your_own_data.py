@@ -36,6 +36,8 @@ with warnings.catch_warnings(action="error"):
     qh.reconstruct(saturated)
 
 # %% interval
+# Rounding can send the simulations down another path, as another seed would.
+# within 0.02: (?<=interval: ).*
 assert interval.low < interval.estimate < interval.high
 
 # %% counts

@@ -102,6 +102,8 @@ assert abs(centres[0] - (0.25 - 0.75) / np.pi) < 0.03
 assert centres[1] > -0.05
 
 # %% origin
+# Rounding can send the simulations down another path, as another seed would.
+# within 0.008: (?<=interval: ).*
 assert abs(w.estimate - qutip.wigner(right_state, [0], [0])[0, 0]) < 1e-9
 assert -0.2 < w.low < w.estimate < w.high < -0.12
 
@@ -121,6 +123,7 @@ purities = [np.mean([state.purity() for state in group]) for group in estimates.
 assert min(purities[:2]) > subtracted.purity()
 
 # %% claim
+# within 0.02: (?<=interval: ).*
 assert high_cutoff[worst] < 0 < claim.high
 
 # %% solution-1

@@ -39,6 +39,8 @@ assert high[2].max() <= 1 + 1e-12
 assert np.mean(high[1] > 1.001) > 0.5
 
 # %% calibration
+# Rounding can send the simulations down another path, as another seed would.
+# within 0.012: from .*
 exact, uncertain = (bar.high - bar.low for bar in bars.values())
 assert uncertain > 2.5 * exact
 assert bar.low < purity(lossy_cat) < bar.high
@@ -56,5 +58,6 @@ assert 0 == ours.low < ours.estimate <= ours.high < 0.05
 assert 0.0001 < usual.low < usual.high < 0.05
 
 # %% solution-2
+# within 20%: factor of \S+|samples: \S+
 assert 1.6 < ratio < 2.5
 assert 0.8 < floor / predicted < 1.25

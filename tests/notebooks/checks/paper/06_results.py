@@ -1,4 +1,8 @@
-"""Each published point is compared with ours, by a rule of these checks' own."""
+"""Each published point is compared with ours, by a rule of these checks' own.
+
+With wide bins many states are about equally likely, and rounding picks among them. Hence the
+`within` rules, for those curves and for the rows of the CSV files, which have five decimals.
+"""
 
 import csv
 import re
@@ -71,22 +75,28 @@ for name in ("samples", "phases", "efficiency", "power", "transmissivity", "high
     assert not found, name
 
 # %% caption-1
-# within 3%: \S*[,|]\S*[,|]\S*
+# within 0.0002: \S*[,|]\S*[,|]\S*
 check_points(1, 1, single)
 assert np.mean(drops > 0) >= 0.9
 
 # %% caption-2
-# within 3%: \S*[,|]\S*[,|]\S*
+# within 0.0002: \S*[,|]\S*[,|]\S*
 check_points(2, 1, two_cats[1])
 check_points(2, 2, two_cats[2])
 assert all(mean(2, 1, s) > mean(2, 2, s) for s in ours[2, 1])
 
+# %% figure-3
+# within 1.5% in the figure: panel 1, (limits|.*"integrated POVM".*), y
+
 # %% caption-3
-# within 3%: \S*[,|]\S*[,|]\S*
+# within 0.002: \S*[,|]\S*[,|]\S*
 check_both_povms(3, 1, small, cutoff=10)
 
+# %% figure-4
+# within 1.5% in the figure: panel 1, (limits|.*"integrated POVM".*), y
+
 # %% caption-4
-# within 3%: \S*[,|]\S*[,|]\S*
+# within 0.002: \S*[,|]\S*[,|]\S*
 check_both_povms(4, 2, large, cutoff=15)
 
 # The link's file holds what the figure draws.
@@ -104,11 +114,11 @@ assert min(wide, key=lambda width: mean(4, 2, qh.Strategy(width))) == 1.2
 within(period, 1.2, 1.4)
 
 # %% caption-5
-# within 3%: \S*[,|]\S*[,|]\S*
+# within 0.0002: \S*[,|]\S*[,|]\S*
 check_both_povms(5, 0.75, gaussian, cutoff=10)
 
 # %% caption-6
-# within 3%: \S*[,|]\S*[,|]\S*
+# within 0.002: \S*[,|]\S*[,|]\S*
 for n, trials in fock.items():
     check_points(6, n, trials)
     within(mean(6, n, RAW) - mean(6, n, leonhardt), 0, 0.012)
@@ -116,8 +126,11 @@ for n, trials in fock.items():
 within(drops[MEAN_PHOTON].mean(), 0.008, 0.02)
 within(drops[leonhardt].mean(), 0.004, 0.007)
 
+# %% ripples
+# within 5% in the figure: , y$
+
 # %% ripples-say
-# within 3%: \S*[,|]\S*[,|]\S*
+# within 0.015: \S*[,|]\S*[,|]\S*
 # Each curve does worse at the width nearest to a triangle than the other curve does there.
 for shift, edge in [(0, 3), (0, 4), (0.5, 2.5), (0.5, 3.5)]:
     column = np.abs(ripple_widths - trough / edge).argmin()
