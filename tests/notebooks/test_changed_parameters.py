@@ -23,8 +23,9 @@ CHANGES = {
     "transmissivity": lambda share: round(share - 0.05, 2),
     "repetitions": lambda _: 3,  # which keeps this test short
 }
+# Parameters that rightly change no result.
 NOT_SHOWN = {
-    # Nothing but timings.
+    # It shows nothing but timings.
     "performance": {
         "seed",
         "repetitions",
@@ -34,14 +35,23 @@ NOT_SHOWN = {
         "max_photons",
         "width",
     },
-    # That two formulas agree, which they do on any data.
+    # It shows that two formulas agree, which they do on any data.
     "02_fast_fits": {"seed", "samples", "phases"},
+    # The cutoff only builds the cat, which has almost no weight there.
+    "05_mean_photon_number": {"max_photons"},
 }
 # Painting the pictures would take most of the time, and a digest needs only the artists.
 NO_PAINTING = """
 from matplotlib.figure import Figure
 Figure.draw = lambda figure, renderer: None
 %config InlineBackend.print_figure_kwargs = {"bbox_inches": None, "dpi": 5}
+"""
+# A notebook may change how warnings are shown.
+FRESH_START = """
+%reset -sf
+import warnings
+warnings.resetwarnings()
+warnings.showwarning = get_ipython().meta.setdefault("showwarning", warnings.showwarning)
 """
 
 pytestmark = pytest.mark.slow
@@ -63,13 +73,15 @@ def client(tmp_path_factory):
 
 
 def run(client, source):
-    return client.execute_cell(new_code_cell(source), 0).outputs
+    """The outputs, but for warnings, which are no results."""
+    shown = client.execute_cell(new_code_cell(source), 0).outputs
+    return [output for output in shown if output.get("name") != "stderr"]
 
 
 def outputs(client, cells, parameters):
     """The outputs of each cell after the first, which is run only when they are asked for."""
     settings = [f"{name} = {value!r}" for name, value in parameters.items()]
-    run(client, "\n".join(["%reset -sf", cells[0].source, *settings]))
+    run(client, "\n".join([FRESH_START, cells[0].source, *settings]))
     return (run(client, cell.source) for cell in cells[1:])
 
 
@@ -77,7 +89,7 @@ def nudged(value):
     """A smaller value, which is quicker to run."""
     if isinstance(value, float):
         return round(0.8 * value, 6) if value else -0.1
-    return value - max(1, value // 2)
+    return value - max(1, value // 4)
 
 
 def idle_parameters(client, cells, sections, exempt=frozenset()):

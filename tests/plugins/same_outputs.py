@@ -132,7 +132,7 @@ def figure_differences(old, new, rules):
     if not old or not new:
         yield "a picture has no digest of its figure: store it with `make notebooks`"
         return
-    limits = {}  # the old and the new, of each axis of the panel in hand
+    axes = {}  # of the panel in hand: the old and new limits, and whether they pass
     for stored, fresh in zip([*old, "(the end)"], [*new, "(the end)"], strict=False):
         (name, _, before), (new_name, _, now) = stored.partition(VALUES), fresh.partition(VALUES)
         yield from text_differences(name, new_name, rules)
@@ -140,11 +140,13 @@ def figure_differences(old, new, rules):
             return  # The later lines no longer pair up.
         part, tolerance = name.rpartition(", ")[2], figure_tolerance(name, rules)
         if " to " in before:
-            limits[part] = np.array([before.split(" to "), now.split(" to ")], float)
-            if np.ptp(limits[part], axis=0).max() > tolerance * np.ptp(limits[part][0]):
+            ends = np.array([before.split(" to "), now.split(" to ")], float)
+            accepted = np.ptp(ends, axis=0).max() <= tolerance * np.ptp(ends[0])
+            axes[part] = ends, accepted
+            if not accepted:
                 yield f"{name}: {before} is now {now}"
         elif before and tolerance < math.inf:
-            for how in moves(unpack(before), unpack(now), limits.get(part), tolerance):
+            for how in moves(unpack(before), unpack(now), axes.get(part), tolerance):
                 yield f"{name}: {how}"
 
 
@@ -153,16 +155,16 @@ def figure_tolerance(name, rules):
     return max([FIGURE_TOLERANCE, *given])
 
 
-def moves(old, new, limits, tolerance):
+def moves(old, new, axis, tolerance):
     if old.size != new.size:
         yield f"{old.size} values are now {new.size}"
         return
     distances = np.abs(new - old)
-    if limits is not None:
-        # A timing may stretch the axis under a point that keeps its value.
-        (low, high), (new_low, new_high) = limits
-        on_old_axis = (new_low + new * (new_high - new_low) - low) / (high - low)
-        distances = np.minimum(distances, np.abs(on_old_axis - old))
+    if axis:
+        ((low, high), (new_low, new_high)), accepted = axis
+        by_value = np.abs((new_low + new * (new_high - new_low) - low) / (high - low) - old)
+        # Where a timing stretches the axis, a point keeps either its value or its place.
+        distances = np.minimum(distances, by_value) if accepted else by_value
     if count := np.sum(distances.round(6) > tolerance):
         worst = f"number {distances.argmax() + 1} by {distances.max():.1%} of the scale"
         yield f"{count} of {old.size} values moved, {worst}"

@@ -63,11 +63,11 @@ def plant(folder, module, fault):
     path.write_text(path.read_text(encoding="utf-8") + fault, encoding="utf-8")
 
 
-def test_wrong_loss_channel_changes_a_picture(copy):
+def test_wrong_loss_channel_changes_a_number(copy):
     plant(copy, "optics.py", WRONG_LOSS)
     run = nbval(copy, INTRODUCTION, "--nbval")
     assert run.returncode == pytest.ExitCode.TESTS_FAILED, run.stdout
-    assert re.search(r"panel \d+, AxesImage .*, colour: \d+ of \d+ values moved", run.stdout)
+    assert re.search(r"[\d.]+ is now [\d.]+, in .*after loss", run.stdout)
 
 
 @pytest.mark.parametrize(
