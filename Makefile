@@ -102,6 +102,7 @@ studies: ## rerun the studies of convergence, coverage, bin width, warnings and 
 	$(BIN)/python -m benchmarks.false_alarms
 	$(BIN)/python -m benchmarks.lost_squeezing
 	$(BIN)/python -m benchmarks.no_cutoff
+	$(BIN)/python -m benchmarks.negativity fc17051
 
 pins: ## move requirements.txt to the newest versions that pyproject.toml allows
 	@$(INSTALL)
