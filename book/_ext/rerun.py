@@ -3,7 +3,6 @@
 Each picture is stored with a digest of its figure, for nbval to compare.
 """
 
-import base64
 import os
 import sys
 import tempfile
@@ -16,7 +15,6 @@ from nbclient import NotebookClient
 
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 WIDGET = "application/vnd.jupyter.widget-view+json"
-README_FIGURE = Path(__file__).parents[2] / ".github" / "figure-4.png"
 
 
 def rerun(path: Path) -> None:
@@ -38,8 +36,6 @@ def rerun(path: Path) -> None:
         for output in cell.get("outputs", []):
             # Given a widget whose kernel is gone, JupyterLab shows an error, not the still.
             output.get("data", {}).pop(WIDGET, None)
-        if "readme-figure" in cell.metadata.get("tags", []):
-            README_FIGURE.write_bytes(base64.b64decode(cell.outputs[-1].data["image/png"]))
     nbformat.write(notebook, path)
 
 
