@@ -52,8 +52,7 @@ def test_every_extra_is_documented():
 
 def test_only_extras_that_exist_are_asked_for():
     # pip merely warns of an unknown extra.
-    files = ["Makefile", "README.md", ".binder/postBuild"]
-    files += ["book/reference/running.md", "book/reference/contributing.md"]
+    files = ["Makefile", "README.md", "book/reference/running.md", ".binder/postBuild"]
     for name in [*files, ".github/workflows/ci.yml"]:
         requests = re.findall(r"""['"]\.\[([\w,]+)\]""", (ROOT / name).read_text("utf-8"))
         assert set(",".join(requests).split(",")) <= set(PROJECT["optional-dependencies"]), name

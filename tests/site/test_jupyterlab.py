@@ -9,6 +9,7 @@ import sys
 import time
 from pathlib import Path
 
+import nbformat
 import pytest
 from playwright.sync_api import expect
 
@@ -61,8 +62,13 @@ def wait_for_address(server, runtime):
 def test_explorer_shows_a_still_and_then_recomputes(lab, tab):
     tab.set_default_timeout(PATIENCE)
     tab.goto(lab)
-    cell = tab.locator(".jp-CodeCell", has_text="explore(").first
+    # A folded cell shows only its first line.
+    cells = nbformat.read(NOTEBOOK, as_version=4).cells
+    source = next(cell.source for cell in cells if "explore(" in cell.source)
+    cell = tab.locator(".jp-CodeCell", has_text=source.splitlines()[0])
     expect(cell.locator(".jp-RenderedImage img")).to_be_visible(timeout=PATIENCE)
+    expect(cell).not_to_contain_text("explore(")
+    expect(tab.locator(".jp-MarkdownOutput > p > em:only-child").first).to_be_visible()  # a caption
 
     tab.get_by_text("| Idle").wait_for()
     tab.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
