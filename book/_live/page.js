@@ -260,7 +260,9 @@ class LivePage {
 
   showProgress(share) {
     this.find(".loading").hidden = false;
-    this.find(".loading progress").value = share;
+    // Starting takes seconds too, and a bar with no value keeps moving.
+    if (share < 1) this.find(".loading progress").value = share;
+    else this.find(".loading progress").removeAttribute("value");
     this.find(".loading span").textContent = share < 1 ? "Loading Python" : "Starting Python";
   }
 

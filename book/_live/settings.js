@@ -75,7 +75,7 @@ class LiveSettings {
     const rules = name === "width" ? `, or ${Object.keys(this.config.rules).join(", ")}` : "";
     return {
       value: fits ? value : undefined,
-      label: `${label} (${name})`,
+      label: label.toLowerCase() === name ? name : `${label} (${name})`,
       allowed: `a ${whole ? "whole " : ""}number from ${low} to ${high}${rules}`,
     };
   }

@@ -154,7 +154,7 @@ def test_a_cutoff_that_cuts_into_the_state_is_named(page):
 def test_a_typed_value_out_of_range_is_named_and_its_range_leads_on(page):
     enter(page, **LINKED)
     enter(page, efficiency=90)
-    expect(page.locator(".faults")).to_contain_text("(efficiency) must be a number from 0.3 to 1")
+    expect(page.locator(".faults")).to_contain_text("efficiency must be a number from 0.3 to 1")
     expect(page.locator("input[name=efficiency]")).to_have_value("90")
     expect(page.locator("output[name=fidelity]")).to_have_text("…")
     enter(page, efficiency=0.3)
