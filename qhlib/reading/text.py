@@ -59,6 +59,8 @@ def open_text(
     fewest_fields = 0 if sheet else usual[-1] + 1
     parser = _Parser(path, delimiter, mark, len(names), fewest_fields, numeric, angles)
     parser.may_be_title = 0 if any(names) else first
+    written = {i for i, text in enumerate(fields[: len(names)]) if text}
+    parser.labels = {i: Counter() for i in written - set(numeric)}
     values, lines = parser.read(_below(raw, above), above + 1)
 
     # Spaces cut labels such as "1.5 mW" and "Run 1" in two. The word still belongs to its number.
@@ -95,7 +97,7 @@ def open_text(
         name = f"{name} deg".strip() if i in angles else name
         columns.append(Column(name, numbers, lambda row: f"{path}, line {lines[row]}", fault))
     table = Table(path, columns)
-    if odd := _odd_labels(parser.labels, lines.size):
+    if odd := max((_odd_labels(each, lines.size) for each in parser.labels.values()), default=""):
         table.doubts["odd rows"] = (
             f"{path}: a few rows are labelled {odd}, unlike the rest. If they are no measurements, "
             "put # before them"
@@ -116,7 +118,7 @@ def _opening(line: str) -> str:
 
 
 def _odd_labels(labels: Counter[str], rows: int) -> str:
-    """Words such as "mean" in a first column that mostly holds numbers, or one other word."""
+    """Words such as "mean" in a column that mostly holds numbers, or one other word."""
     usual, count = (labels + Counter({"#": rows - labels.total()})).most_common(1)[0]
     odd = [word for word in labels if word != usual and words(word) and not MISSING.match(word)]
     return ", ".join(map(repr, odd[:5])) if usual and count >= 2 * rows / 3 else ""
@@ -140,7 +142,7 @@ class _Parser:
     angles: list[int]  # Those of them that are written like 30°.
     may_be_title: int = 0  # A line's number.
     faults: dict[int, tuple[int, str]] = field(default_factory=dict)  # The first of each field.
-    labels: Counter[str] = field(default_factory=Counter)  # First fields that have no digit.
+    labels: dict[int, Counter[str]] = field(default_factory=dict)  # Of each field with text.
     comments: set[str] = field(default_factory=set)
 
     def read(self, stream: TextIO, first_line: int) -> tuple[Real, Indices]:
@@ -152,16 +154,23 @@ class _Parser:
             if block is None:
                 rows = dict(self._parse_slowly(text, first_line))
                 block, lines = np.array(list(rows.values())), np.array(list(rows), np.int32)
-            if 0 in self.faults or 0 not in self.numeric:
-                end = re.escape(self.delimiter or " \t")
-                label = rf"\n *+(?![#%/])([^\d\n{end}]*+)[{end}].*?\d"
-                self.labels.update(re.findall(label, "\n" + text))
+            if 0 in self.faults:
+                self.labels.setdefault(0, Counter())
+            for i, counts in self.labels.items():
+                counts.update(self._labels_in(text, i))
             values.append(block.reshape(-1, len(self.numeric)))
             numbers.append(lines)
             first_line += count
             ending = (ending + text[-4096:])[-4096:]
         self._check_ending(ending.split("\n")[1:][-21:], first_line - 1)
         return np.concatenate(values), np.concatenate(numbers)
+
+    def _labels_in(self, text: str, position: int) -> list[str]:
+        """This field of each row, wherever it has no digit."""
+        end = re.escape(self.delimiter or " \t")
+        earlier = rf"[^\n{end}]*+[{end}]" + ("" if self.delimiter else "++")
+        label = rf"\n *+(?![#%/])(?=.*?\d)(?:{earlier}){{{position}}}([^\d\n{end}]*+)(?![^\n{end}])"
+        return re.findall(label, "\n" + text)
 
     def _parse_clean(self, text: str) -> tuple[Real | None, int]:
         """The numbers, if every line is a row and all rows are alike; and the count of lines."""

@@ -212,6 +212,33 @@ def test_rows_whose_labels_break_the_pattern(tmp_path, delimiter, label, place):
     assert_samples(read_quadratures(write(tmp_path / "a", header + "".join(rows))))
 
 
+@pytest.mark.parametrize("delimiter", [",", "\t", "  "])
+@pytest.mark.parametrize("position", range(4))
+def test_odd_labels_are_seen_in_any_column(tmp_path, delimiter, position):
+    columns = [["time", *(f"12:{i // 60:02}:{i % 60:02}" for i in range(X.size))]]
+    columns += [["phase", *THETA], ["x", *X]]
+    columns.insert(position, ["kind", *["light"] * 700, *["vacuum"] * 20])
+    rows = text(*columns, delimiter=delimiter).splitlines(True)
+    with pytest.warns(DataWarning, match="labelled 'vacuum'.*put # before"):
+        read_quadratures(write(tmp_path / "a", "".join(rows)))
+    advised = "".join("#" * ("vacuum" in row) + row for row in rows)
+    assert_samples(read_quadratures(write(tmp_path / "a", advised)), THETA[:700], X[:700])
+
+
+@pytest.mark.parametrize(
+    "others",
+    [
+        {"lock signal": DARK},
+        {"cos(theta)": np.cos(THETA), "phase_unwrapped": THETA + 2 * np.pi * (X > 0)},
+        {"phase_offset": FIXED},
+    ],
+    ids=lambda others: next(iter(others)),
+)
+def test_columns_that_only_borrow_a_name_are_no_rivals(tmp_path, others):
+    for file in both_forms(tmp_path, {"phase": THETA, "x": X} | others):
+        assert_samples(read_quadratures(file))
+
+
 @pytest.mark.parametrize(
     "labels",
     [list("ABC") * 240, [""] * 700 + ["relocked"] * 20, [21.5] * 700 + ["", "n/a"] * 10],
