@@ -30,6 +30,7 @@ STATES = {  # each with a cutoff that leaves out under 1e-4 of it
     "squeezed 3 dB": qh.apply_loss(qh.squeezed_vacuum(0.5, 12), 0.9),
 }
 FORMS = ("stepped", "scanned", "digitised", "binned", "calibrated", "random phase")
+HIDDEN_FRINGES = "cat 2, η = 0.6"  # here a fit with no cutoff is meant to warn
 SIZES = (500, 2000, 10_000, 100_000, 1_000_000)
 
 
@@ -82,6 +83,8 @@ def report(results):
     columns = [*([size] for size in SIZES), SIZES]
     lines = {form: [form] for form in FORMS} | {"all": FORMS}
     rows = [[name, *(cell(forms, sizes) for sizes in columns)] for name, forms in lines.items()]
+    hidden = [bool(r[3]) for r in results if r[2].endswith(HIDDEN_FRINGES)]
+    print(f"Of these, {HIDDEN_FRINGES}: {sum(hidden)} / {len(hidden)}\n")
     print(markdown_table(["data", *(f"N = {size:,}" for size in SIZES), "all"], rows))
     for form, samples, label, messages in results:
         for message in messages:

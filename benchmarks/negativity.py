@@ -1,7 +1,7 @@
 """How much negativity `reconstruct(data)` invents and keeps, here and at an earlier commit.
 
 Both fit the very same samples, each in a process of its own. The fit was tuned on the states of
-draws 1 to 3, so only other draws are a fair test.
+draws 1 to 3 and 6 to 8, so only other draws are a fair test.
 
 python -m benchmarks.negativity COMMIT [draw ...]
 """
@@ -79,6 +79,10 @@ def measure_with(library, *job):
     return pickle.loads(subprocess.check_output(command, input=pickle.dumps(job), env=settings))
 
 
+def share(flags):
+    return f"{flags.sum():.0f} of {flags.size}"
+
+
 def scores(lights, found):
     deepest, origin = np.transpose([deepest_and_origin(light.state) for light in lights])
     kinds = np.array([light.kind for light in lights])
@@ -87,13 +91,14 @@ def scores(lights, found):
     bias = found["origin"].mean(axis=1) - origin
     one, two = bias[kinds == "photon subtracted"], bias[kinds == "two photons subtracted"]
     return {
-        "W ≥ 0: fits with πW below −0.2": f"{dips.sum()} of {dips.size}",
+        "W ≥ 0: fits with πW below −0.2": share(dips),
         "depth of real negativity kept, median": f"{np.median(kept):.0%}",
         "one photon subtracted: mean bias of πW(0,0)": f"{one.mean():+.3f}",
         "the same, worst state": f"{max(one, key=abs):+.3f}",
         "two photons subtracted: mean bias of πW(0,0)": f"{two.mean():+.3f}",
         "1 − F², geometric mean": f"{np.exp(np.log(found['infidelity']).mean()):.4f}",
-        "fits that warn": f"{found['warned'].sum():.0f} of {found['warned'].size}",
+        "fits of large cats that warn": share(found["warned"][kinds == "large cat"]),
+        "other fits that warn": share(found["warned"][kinds != "large cat"]),
     }
 
 
@@ -103,8 +108,11 @@ def compare(folder, draws):
         then, now = (measure_with(place, lights, samples, draws[0]) for place in (folder, ROOT))
         before, after = scores(lights, then), scores(lights, now)
         column = {name: f"{before[name]} → {after[name]}" for name in after}
-        same = np.isclose(then["infidelity"], now["infidelity"], rtol=1e-6)[then["gaussian"] > 0]
-        column["Gaussian fits that stay the same"] = f"{same.sum()} of {same.size}"
+        same = np.isclose(then["infidelity"], now["infidelity"], rtol=1e-6)
+        is_gaussian = np.array([[light.kind in ("squeezed", "thermal")] for light in lights])
+        for name, chosen in {"Gaussian": is_gaussian, "other": ~is_gaussian}.items():
+            kept = same[chosen & (then["gaussian"] > 0)]
+            column[f"Gaussian fits of {name} light: unchanged"] = share(kept)
         seconds = np.array([now["seconds"].sum(axis=1), then["seconds"].sum(axis=1)])
         overall, worst = np.divide(*seconds.sum(axis=1)), np.divide(*seconds).max()
         column["time, ratio: in all, worst state"] = f"{overall:.1f}, {worst:.1f}"

@@ -190,22 +190,26 @@ def _missed_shape(data: Quadratures | Histogram, estimate: Estimate) -> list[War
 
 
 def hidden_fringes(data: Quadratures | Histogram, estimate: Estimate) -> list[Warning]:
-    """Where loss hides fringes, σ is a mixture, and one of its main parts fits about as well.
+    """Where loss hides fringes, σ is a mixture, and a far purer state fits about as well.
 
-    Below an efficiency of 1/2 the detected light has no negativity left, so any doubt is enough.
+    A pull towards σ's even or odd part finds that state. Below an efficiency of 1/2 the detected
+    light has no negativity left, so any doubt is enough.
     """
     mostly_lost, cutoff = data.efficiency <= 0.5, estimate.roomy_cutoff()
-    too_plain = estimate.sigma is None or (estimate.cutoff() < 5 and not estimate.basis.squeezing)
+    too_plain = estimate.sigma is None or (estimate.cutoff() < 6 and not estimate.basis.squeezing)
     if not mostly_lost and (too_plain or data._samples < _MANY_SAMPLES):
         return []
     if cutoff <= (_MOST_TO_PROBE if mostly_lost else MAX_PHOTONS):
         sigma = estimate.sigma_within(cutoff)
         likelihood = quick_likelihoods(estimate.basis, data)(cutoff)
-        for ket in np.linalg.eigh(sigma)[1].T[-2:]:
-            part = np.outer(ket, ket.conj())
-            rival = maximum(likelihood, rough_tolerance(likelihood), _PULL * part, sigma)
-            takes_over = np.vdot(part, sigma).real < 0.75 and np.vdot(part, rival).real > 0.9
-            if takes_over or (mostly_lost and fidelity(rival, sigma) ** 2 < 0.9):
+        far_purer = max(np.linalg.eigvalsh(sigma)[-1] + 0.2, 0.8)  # the largest eigenvalue
+        odd = np.arange(cutoff + 1) % 2
+        for levels in (odd, 1 - odd):
+            ket = np.linalg.eigh(sigma * np.outer(levels, levels))[1][:, -1]
+            pull = _PULL * np.outer(ket, ket.conj())
+            rival = maximum(likelihood, rough_tolerance(likelihood), pull, sigma)
+            is_purer = np.linalg.eigvalsh(rival)[-1] > far_purer
+            if is_purer or (mostly_lost and fidelity(rival, sigma) ** 2 < 0.9):
                 break
         else:
             return []

@@ -1,7 +1,7 @@
 """No more structure than the data show: maximise L(σ) - λ D(σ ‖ τ), not L(σ) alone.
 
 The likeliest state has low rank, so it fills what the data leave open with fringes. The relative
-entropy D = Tr σ (ln σ - ln τ) is a price on structure that thermal light τ lacks (compare Teo and
+entropy D = Tr σ (ln σ - ln τ) is a price on structure that a plainer τ lacks (compare Teo and
 others, 2011). With λ and τ fixed the objective is concave, so the gap certifies it as it does L.
 """
 
@@ -22,34 +22,34 @@ _FLOOR = 1e-4  # added to the eigenvalues of σ and τ, which keeps their logari
 
 
 def choose_penalty(likelihood: Likelihood, photons: float) -> Penalty:
-    """λ = min(S, 1) × min(√N / 5, 30), where S is the entropy of σ; τ has σ's photon number.
+    """τ starts as thermal light with these photons, and is twice replaced by the fitted σ.
 
-    Noise in R grows as √N, but λ = 30 keeps it under 0.1 in any element of σ, whatever N is.
-    A nearly pure state has no mixture for noise to turn into fringes, so the first factor spares
-    it. Two trial fits find S from the full weight on: the likeliest state may be pure by chance.
+    Each round restores most of what the data fix, but little of what they leave open.
+    λ = min(S, 1) × min(√N / 2, 75), where S is the entropy of the last σ. Noise in R grows as √N,
+    but the cap tames it for any N. A nearly pure state has no mixture for noise to turn into
+    fringes, so the first factor spares it.
     """
     thermal = thermal_populations(photons, likelihood.max_photons)
-    penalised = partial(Penalised, thermal / thermal.sum())
-    full = min(likelihood.samples**0.5 / 5, 30)
-    weight, sigma = full, None
+    tau = np.diag(thermal / thermal.sum()).astype(complex)
+    weight = full = min(likelihood.samples**0.5 / 2, 75)
     for _ in range(2):
-        sigma = maximum(penalised(weight, likelihood), rough_tolerance(likelihood), start=sigma)
-        weight = full * min(entr(np.linalg.eigvalsh(sigma).clip(0)).sum(), 1)
-    return partial(penalised, weight)
+        tau = maximum(Penalised(tau, weight, likelihood), rough_tolerance(likelihood), start=tau)
+        weight = full * min(entr(np.linalg.eigvalsh(tau).clip(0)).sum(), 1)
+    return partial(Penalised, tau, weight)
 
 
 class Penalised(Likelihood):
     """L - λD. It has the methods of L, so that every solver can climb it."""
 
-    def __init__(self, thermal: Real, weight: float, likelihood: Likelihood) -> None:
-        self.log_thermal, self.weight = np.diag(np.log(thermal + _FLOOR)), weight
+    def __init__(self, tau: Complex, weight: float, likelihood: Likelihood) -> None:
+        self.log_tau, self.weight = _function_of(tau, np.log), weight
         self.plain, self.counts = likelihood, likelihood.counts
         self.samples, self.max_photons = likelihood.samples, likelihood.max_photons
 
     def evaluate(self, rho: Complex) -> tuple[float, Complex]:
         """The gradient is R - λ (ln σ - ln τ), plus the constant that keeps Tr(Rσ) = N."""
         value, gradient = self.plain.evaluate(rho)
-        slope = _function_of(rho, np.log) - self.log_thermal
+        slope = _function_of(rho, np.log) - self.log_tau
         mean = np.vdot(slope, rho).real
         value -= self.weight * (mean + _FLOOR * slope.trace().real)
         return value, gradient - self.weight * (slope - mean * np.eye(len(rho)))

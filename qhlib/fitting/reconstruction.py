@@ -27,7 +27,7 @@ from .entropy import Penalty, choose_penalty
 from .likelihoods import likelihood_in, quick_likelihoods, summaries
 from .model_choice import choose_model
 
-_ROOM = 2  # photon numbers beyond Akaike's cutoff, which would set weak populations to zero
+_ROOM = 3  # photon numbers beyond Akaike's cutoff, which would set weak populations to zero
 
 
 @dataclass
@@ -93,7 +93,7 @@ class Fit:
         α and ξ, as ``qutip.displace`` and ``qutip.squeeze`` take them. They describe the basis.
         For the light's own mean and squeezing, see `moments`.
     cutoff
-        That of σ: Akaike's, plus 2. It is None for a Gaussian state, or if you gave `max_photons`.
+        That of σ: Akaike's, plus 3. It is None for a Gaussian state, or if you gave `max_photons`.
     """
 
     state: qutip.Qobj
@@ -131,8 +131,9 @@ def reconstruct(
 
     It maximises L(ρ) = Σ count × ln Tr(Πρ), where Π is the operator of each sample or bin.
     Without `max_photons`, a state that is not Gaussian maximises L - λD instead, where D is its
-    relative entropy to thermal light. That keeps noise from inventing negativity, but errs towards
-    mixed, classical states. The keywords from `method` on then apply to the climb of L - λD.
+    relative entropy to a plainer state: thermal light, and then twice the last estimate. That keeps
+    noise from inventing negativity, but errs towards mixed, classical states. The keywords from
+    `method` on then apply to the last climb of L - λD.
 
     Parameters
     ----------

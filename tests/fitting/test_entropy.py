@@ -18,7 +18,7 @@ from qhlib.fitting.reconstruction import certified_fit
 THERMAL = qutip.thermal_dm(4, 0.8, method="analytic").unit().diag()
 PHOTON = qh.histogram(qh.simulate(heralded_photon(0.7, 0.05), 4000, 8, 0.8, seed=1), 0.3)
 LIKELIHOOD = likelihood_in(PLAIN, PHOTON._outcomes(), 3)
-OBJECTIVE = Penalised(THERMAL, 12.0, LIKELIHOOD)
+OBJECTIVE = Penalised(np.diag(THERMAL), 12.0, LIKELIHOOD)
 
 
 def fits(state, efficiency, count=4):

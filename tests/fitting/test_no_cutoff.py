@@ -182,11 +182,13 @@ def test_a_large_cat_gets_room_rather_than_the_wrong_parity(efficiency, samples)
         assert likeness(fit, cat) > 0.72
 
 
-@pytest.mark.parametrize(("efficiency", "seed"), [(0.6, 0), (0.6, 7), (0.7, 0)])
-def test_fringes_that_loss_hides_are_not_dropped_in_silence(efficiency, seed):
-    data = qh.simulate(qh.cat_state(2, 25), 10_000, 12, efficiency, seed=seed)
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(("efficiency", "sign"), [(0.6, 1), (0.7, -1), (0.65, 1j)])
+def test_fringes_that_loss_hides_are_not_dropped_in_silence(efficiency, sign, seed):
+    cat = (qutip.coherent(25, 2) + sign * qutip.coherent(25, -2)).unit()
+    data = qh.simulate(cat, 10_000, 12, efficiency, seed=seed)
     with pytest.warns(qh.DataWarning, match="do not fix the state.*confidence_interval"):
-        assert abs(parity(qh.reconstruct(data).state)) < 0.5
+        assert likeness(qh.reconstruct(data), cat) < 0.9
 
 
 def test_a_broad_mixture_that_is_found_raises_no_doubt():
