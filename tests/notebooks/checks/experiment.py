@@ -1,5 +1,8 @@
 """Checks of book/experiment.ipynb, each run after the cell that it names."""
 
+import re
+from html import unescape
+
 # %% live
 panel.picture = None  # so that the stored picture stays
 
@@ -43,5 +46,13 @@ photons = qh.apply_loss(qh.fock_state(2, 5), transmissivity)
 fit = qh.reconstruct(qh.histogram(qh.simulate(photons, 2000, phases, efficiency, seed), 0.5), 5)
 expected = qh.fidelity(fit.state, photons, squared=True)
 assert panel.figure.get_suptitle().startswith(f"F² = {expected:.3f}")
+
+# The lines on offer print the number on show.
+for rule in (0.5, "leonhardt"):
+    panel.set(width=rule, origin=0.2, povm="center")
+    lines, printed = unescape(re.sub("<.*?>", "", panel.listing.value)), []
+    exec(lines, {"print": printed.append})
+    assert panel.figure.get_suptitle().startswith(f"F² = {printed[0]:.3f}")
+
 panel.sizes["fock"].value = 6
 assert "do not fit under max_photons" in panel.remarks.children[0].value
