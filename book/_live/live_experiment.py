@@ -26,7 +26,7 @@ from sphinx.util import logging
 from qhlib._parallel import one_blas_thread
 
 FOLDER = "_static/live"
-ASSETS = ["settings.js", "plots.js", "page.js", "page.css"]
+ASSETS = ["settings.js", "plots.js", "results.js", "page.js", "page.css"]
 TAGS = {"live-experiment", "live-experiment-small"}
 STILL_EXPERIMENTS = 3
 PRESET_LINK = re.compile(r"\[([^][]*)\]\(((?:\.\./)*experiment)\.ipynb 'Fig\. (\d)'\)")

@@ -1,4 +1,4 @@
-// The live experiment's controls: they send the settings to worker.js, and show what comes back.
+// The live experiment's controls: they send the settings to worker.js, and pass its answers on.
 
 class LivePage {
   constructor(form, folder) {
@@ -9,12 +9,8 @@ class LivePage {
     this.values = this.settings.check().values;
     // The landing page has the small version, with no curve and no settings in its address.
     this.isFull = Boolean(this.find(".curve"));
-    // What is on show. At first, the book's build has computed it.
-    this.view = this.config.still.view;
-    this.curve = this.config.still.curve;
-    this.curveSettings = this.curveKey();
+    this.results = new LiveResults(form, this.config, this.curveKey());
     this.requests = { view: 0, curve: 0 };
-    this.drawings = new Set();
 
     this.listen();
     this.showControls({});
@@ -40,11 +36,6 @@ class LivePage {
     for (const button of form.querySelectorAll("button")) {
       button.addEventListener("click", () => this[button.dataset.action](button));
     }
-    const redraw = () => this.drawSoon(this.drawView, this.drawCurve);
-    new ResizeObserver(redraw).observe(form);
-    new MutationObserver(redraw).observe(document.documentElement, {
-      attributeFilter: ["data-theme"],
-    });
     // Nobody watches the curve in a hidden tab.
     document.addEventListener("visibilitychange", () => this.worker && this.requestCurve());
   }
@@ -73,7 +64,7 @@ class LivePage {
 
   preset(button) {
     this.settings.set({ ...this.config.defaults, ...this.config.presets[button.value] });
-    this.curveSettings = null; // so that the reader sees it build up
+    this.results.curveSettings = null; // so that the reader sees it build up
     this.paused = false;
     this.update();
   }
@@ -104,16 +95,8 @@ class LivePage {
   }
 
   saveCurve() {
-    const settings = JSON.parse(this.curveSettings);
-    const columns = ["binning", "povm", "width", "mean", "sd", "experiments"];
-    const header = columns.map((name) => ({ mean: "mean_F2", sd: "sd_F2" })[name] ?? name);
-    const rows = this.curve.points.map((point) => [
-      ...columns.map((name) => point[name]),
-      ...Object.values(settings),
-    ]);
-    const text = [[...header, ...Object.keys(settings)], ...rows].map((row) => `${row}\n`);
     const link = document.createElement("a");
-    link.href = `data:text/csv,${encodeURIComponent(text.join(""))}`;
+    link.href = `data:text/csv,${encodeURIComponent(this.results.curveAsCsv())}`;
     link.download = "fidelity_against_width.csv";
     link.click();
   }
@@ -128,12 +111,11 @@ class LivePage {
     this.keepInAddress();
     this.form.ariaBusy = this.isValid && this.canRun();
     this.form.classList.add("outdated");
-    if (!this.isValid || !this.isReady) this.dropScores();
+    if (!this.isValid || !this.isReady) this.results.dropScores();
     if (this.isValid && this.canRun()) this.startWorker();
     this.request("view", this.isValid ? values : null);
-    if (this.isValid && this.isFull && this.curveKey() !== this.curveSettings) {
-      this.curveSettings = this.curveKey();
-      this.curve = { fits: [], points: [], experiments: 0 };
+    if (this.isValid && this.isFull && this.curveKey() !== this.results.curveSettings) {
+      this.results.startCurve(this.curveKey());
       this.isCurveRunning = false;
     }
     this.requestCurve();
@@ -148,10 +130,10 @@ class LivePage {
     if (!this.isFull) return;
     const wanted = Boolean(this.worker) && this.isValid && !this.paused && !document.hidden;
     if (!wanted || !this.isCurveRunning) {
-      this.request("curve", wanted ? { ...this.values, fits: this.curve.fits } : null);
+      this.request("curve", wanted ? { ...this.values, fits: this.results.curve.fits } : null);
     }
     this.isCurveRunning = wanted;
-    this.showCurve();
+    this.results.showCurve(this.isCurveRunning);
   }
 
   request(kind, settings) {
@@ -186,8 +168,8 @@ class LivePage {
     } else if (error) {
       if (isLatest) this.showFailure(`The computation failed (${error}).`);
     } else if (kind === "curve") {
-      if (isLatest) this.curve = part;
-      this.showCurve();
+      if (isLatest) this.results.curve = part;
+      this.results.showCurve(this.isCurveRunning);
     } else if (this.isValid) {
       this.receiveView(part, isLatest);
     }
@@ -195,13 +177,13 @@ class LivePage {
 
   // While a control moves, the results for where it has just been show too, as outdated.
   receiveView(part, isLatest) {
-    Object.assign(this.view, part);
+    Object.assign(this.results.view, part);
     if (isLatest && typeof part.raw === "number") this.form.ariaBusy = false;
     if (isLatest && "fidelity" in part) this.form.classList.remove("outdated");
     this.showView();
   }
 
-  // What the reader sees.
+  // The controls, and the messages under them.
 
   keepInAddress() {
     if (!this.isFull) {
@@ -215,7 +197,7 @@ class LivePage {
   }
 
   shownWidth() {
-    return (this.view.width ?? this.config.defaults.width).toFixed(2);
+    return (this.results.view.width ?? this.config.defaults.width).toFixed(2);
   }
 
   showControls(faults) {
@@ -254,7 +236,7 @@ class LivePage {
 
   showFailure(message) {
     this.form.ariaBusy = false;
-    this.dropScores();
+    this.results.dropScores();
     this.showMessages([message]);
   }
 
@@ -267,87 +249,10 @@ class LivePage {
   }
 
   showView() {
-    const { view, values } = this;
     const isTyping = document.activeElement === this.form.elements.width;
     if (this.settings.rule && !isTyping) this.showControl("width", false);
-    this.showScores();
-    const notes = [];
-    if (view.beyond_cutoff > 1e-3) {
-      const share = (100 * view.beyond_cutoff).toFixed(2);
-      notes.push(`The cutoff cuts off ${share}% of the state, and the rest stands in for it.`);
-    }
-    if (view.converged === false) notes.push("The fit did not converge.");
-    if (values.phases <= values.max_photons) {
-      notes.push(`It takes ${values.max_photons + 1} phases to fix any state within this cutoff.`);
-    }
-    this.find(".notes").textContent = notes.join(" ");
-    this.drawSoon(this.drawView);
-    this.showCurve();
-  }
-
-  dropScores() {
-    Object.assign(this.view, { fidelity: null, raw: null, bins: null });
-    this.showScores();
-  }
-
-  showScores() {
-    const { fidelity, raw, bins } = this.view;
-    const { elements } = this.form;
-    elements.fidelity.value = fidelity?.toFixed(4) ?? "…";
-    elements.raw_fidelity.value = raw?.toFixed(4) ?? "…";
-    this.find(".bins").textContent = bins?.toLocaleString("en") ?? "the";
-  }
-
-  showCurve() {
-    if (!this.isFull) return;
-    const paper = this.published();
-    const key = this.find(".key .published");
-    key.hidden = !paper;
-    key.textContent = paper ? `published in Fig. ${paper.figure}` : "";
-    for (const button of this.form.querySelectorAll("[data-action=preset]")) {
-      button.ariaPressed = Number(button.value) === paper?.figure;
-    }
-    this.find(".experiments").textContent = this.curve.experiments;
-    const pause = this.find("[data-action=pause]");
-    pause.textContent = this.isCurveRunning ? "Pause" : "Run more";
-    pause.hidden = Boolean(this.curve.complete);
-    this.find("[data-action=saveCurve]").disabled = this.curve.points.length === 0;
-    this.drawSoon(this.drawCurve);
-  }
-
-  // The paper's figure for the curve's settings, if it has one.
-  published() {
-    const settings = JSON.parse(this.curveSettings);
-    return this.config.published.find((figure) =>
-      Object.entries(figure.settings).every(([name, value]) => settings[name] === value),
-    );
-  }
-
-  // Once a frame, however many results arrive.
-  drawSoon(...drawings) {
-    for (const drawing of drawings) this.drawings.add(drawing);
-    requestAnimationFrame(() => {
-      for (const drawing of this.drawings) drawing.call(this);
-      this.drawings.clear();
-    });
-  }
-
-  drawView() {
-    const { histogram, truth, estimate } = this.view;
-    livePlots.histogram(this.find(".histogram svg"), histogram);
-    for (const [name, picture] of Object.entries({ truth, estimate })) {
-      livePlots.wigner(this.find(`.${name} canvas`), picture, truth);
-      this.find(`.${name} .extent`).textContent = `x → and p ↑, to ±${picture.extent}`;
-    }
-  }
-
-  drawCurve() {
-    if (!this.isFull) return;
-    const { curve, view, config } = this;
-    const isCurrent = view.fidelity !== null && !this.form.classList.contains("outdated");
-    const own = isCurrent ? [{ width: view.width, mean: view.fidelity }] : [];
-    const published = this.published()?.points ?? [];
-    livePlots.curve(this.find(".curve svg"), curve.points, published, own, config.rules);
+    this.results.showView(this.values);
+    this.results.showCurve(this.isCurveRunning);
   }
 }
 

@@ -65,7 +65,7 @@ class LivePlot {
   }
 }
 
-// biome-ignore lint/correctness/noUnusedVariables: page.js uses it. A folder cannot serve modules.
+// biome-ignore lint/correctness/noUnusedVariables: results.js uses it. A folder cannot serve modules.
 const livePlots = {
   histogram(svg, { edges, heights, x, marginal, degrees }) {
     // The scale follows the marginal, so that it stands still while the bins change.
