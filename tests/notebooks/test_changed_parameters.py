@@ -46,6 +46,11 @@ from matplotlib.figure import Figure
 Figure.draw = lambda figure, renderer: None
 %config InlineBackend.print_figure_kwargs = {"bbox_inches": None, "dpi": 5}
 """
+# Each %reset collects garbage, which is slow if it must search the libraries' objects too.
+QUICK_RESETS = """
+import gc, ipywidgets, qhlib.plotting, scipy.stats
+gc.freeze()
+"""
 # A notebook may change how warnings are shown.
 FRESH_START = """
 %reset -sf
@@ -68,7 +73,7 @@ def client(tmp_path_factory):
     notebook = new_notebook(cells=[new_code_cell()])
     client = NotebookClient(notebook, manager, timeout=3600, coalesce_streams=True)
     with client.setup_kernel(cleanup_kc=True):
-        run(client, NO_PAINTING + kernel_code())
+        run(client, NO_PAINTING + QUICK_RESETS + kernel_code())
         yield client
 
 

@@ -8,6 +8,7 @@ import zipfile
 from pathlib import Path
 
 import pytest
+from new_environment import link_dependencies
 
 ROOT = Path(__file__).parents[2]
 
@@ -44,6 +45,7 @@ def python(wheel, tmp_path_factory):
     folder = tmp_path_factory.mktemp("environment")
     run(sys.executable, "-m", "venv", "--without-pip", folder, cwd=folder)
     python = folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+    link_dependencies(python)
     install(python, wheel)
     yield python
     shutil.rmtree(folder)
@@ -73,5 +75,6 @@ def test_readme_example_runs(python, tmp_path):
 def test_downloaded_notebook_runs(python, tmp_path):
     # The browser tests show that the site serves this very file, byte for byte.
     notebook = shutil.copy(ROOT / "book" / "paper/01_introduction.ipynb", tmp_path)
+    link_dependencies(python, "ipykernel", "nbclient")
     install(python, "ipykernel", "nbclient")
     run(python.parent / "jupyter-execute", notebook, cwd=tmp_path)

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pytest
 from bs4 import BeautifulSoup
+from new_environment import link_dependencies
 
 ROOT = Path(__file__).parents[2]
 BOOK_REPOSITORY = os.environ.get("GITHUB_REPOSITORY", "")
@@ -28,10 +29,12 @@ def draft(tmp_path_factory):
     (project / "book" / "my notes.md").write_text("Not in the table of contents.", "utf-8")
     venv.create(folder / "env", with_pip=True)
     scripts = folder / "env" / ("Scripts" if os.name == "nt" else "bin")
+    link_dependencies(shutil.which("python", path=scripts), "--extra", "book")
     environment = os.environ | {
         "GITHUB_REPOSITORY": DRAFT_REPOSITORY,
         "QHLIB_DRAFT": "1",
         "PIP_COMPILE": "no",
+        "PYTHONDONTWRITEBYTECODE": "",  # the environment is thrown away
         "PATH": str(scripts),  # and so no npm
     }
     readme = (ROOT / "README.md").read_text("utf-8")
