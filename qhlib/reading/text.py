@@ -120,7 +120,8 @@ def _opening(line: str) -> str:
 def _odd_labels(labels: Counter[str], rows: int) -> str:
     """Words such as "mean" in a column that mostly holds numbers, or one other word."""
     usual, count = (labels + Counter({"#": rows - labels.total()})).most_common(1)[0]
-    odd = [word for word in labels if word != usual and words(word) and not MISSING.match(word)]
+    plain = (frozenset(), words(usual))  # In any spelling.
+    odd = [word for word in labels if words(word) not in plain and not MISSING.match(word)]
     return ", ".join(map(repr, odd[:5])) if usual and count >= 2 * rows / 3 else ""
 
 

@@ -241,8 +241,13 @@ def test_columns_that_only_borrow_a_name_are_no_rivals(tmp_path, others):
 
 @pytest.mark.parametrize(
     "labels",
-    [list("ABC") * 240, [""] * 700 + ["relocked"] * 20, [21.5] * 700 + ["", "n/a"] * 10],
-    ids=["groups", "notes", "gaps"],
+    [
+        list("ABC") * 240,
+        [""] * 700 + ["relocked"] * 20,
+        [21.5] * 700 + ["", "n/a"] * 10,
+        ["light"] * 717 + ["LIGHT", "light.", "light "],
+    ],
+    ids=["groups", "notes", "gaps", "spellings"],
 )
 def test_a_first_column_with_no_pattern_to_break(tmp_path, labels):
     file = write(tmp_path / "a", text(labels, THETA, X, header="note,phase,x"))
