@@ -16,6 +16,14 @@ import qutip
 from library_answer import FLAT, drawn_settings, experiment, fidelities
 
 import qhlib as qh
+from qhlib._parallel import one_blas_thread
+
+
+@pytest.fixture(autouse=True)
+def one_thread():
+    """With more threads the core would cache its tables rounded differently, for later tests."""
+    with one_blas_thread():
+        yield
 
 
 def view(settings):
