@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections import Counter, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
@@ -23,6 +23,7 @@ from .values import is_counter, is_whole
 
 _HEAD = 65_536  # The encoding and the layout are found from this much of the file.
 _BLOCK = 2**18  # Characters. One odd line slows only the block that holds it.
+_DIGIT = re.compile(r"\d")
 _LABEL_UNITS = {*PHASE_UNITS, *OTHER_UNITS}
 
 
@@ -57,10 +58,9 @@ def open_text(
     filled = {i for row in top.values() for i, text in enumerate(row) if NUMBER.match(text)}
     numeric = sorted({*usual, *angles, *(i for i in filled if i < len(names) and names[i])})
     fewest_fields = 0 if sheet else usual[-1] + 1
-    parser = _Parser(path, delimiter, mark, len(names), fewest_fields, numeric, angles)
+    worded = sorted({i for i, text in enumerate(fields[: len(names)]) if text} - set(numeric))
+    parser = _Parser(path, delimiter, mark, len(names), fewest_fields, numeric, angles, worded)
     parser.may_be_title = 0 if any(names) else first
-    written = {i for i, text in enumerate(fields[: len(names)]) if text}
-    parser.labels = {i: Counter() for i in written - set(numeric)}
     values, lines = parser.read(_below(raw, above), above + 1)
 
     # Spaces cut labels such as "1.5 mW" and "Run 1" in two. The word still belongs to its number.
@@ -120,8 +120,8 @@ def _opening(line: str) -> str:
 def _odd_labels(labels: Counter[str], rows: int) -> str:
     """Words such as "mean" in a column that mostly holds numbers, or one other word."""
     usual, count = (labels + Counter({"#": rows - labels.total()})).most_common(1)[0]
-    plain = (frozenset(), words(usual))  # In any spelling.
-    odd = [word for word in labels if words(word) not in plain and not MISSING.match(word)]
+    others = [word for word in labels if words(word) != words(usual)]  # Whatever its spelling.
+    odd = [word for word in others if words(word) and not MISSING.match(word)]
     return ", ".join(map(repr, odd[:5])) if usual and count >= 2 * rows / 3 else ""
 
 
@@ -141,9 +141,11 @@ class _Parser:
     fewest_fields: int  # 0 for a sheet, whose cells cannot slip into another column.
     numeric: list[int]  # The fields to parse.
     angles: list[int]  # Those of them that are written like 30°.
+    worded: list[int]  # The fields that hold text.
     may_be_title: int = 0  # A line's number.
     faults: dict[int, tuple[int, str]] = field(default_factory=dict)  # The first of each field.
-    labels: dict[int, Counter[str]] = field(default_factory=dict)  # Of each field with text.
+    # For each field, how often it holds each text that has no digit.
+    labels: dict[int, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
     comments: set[str] = field(default_factory=set)
 
     def read(self, stream: TextIO, first_line: int) -> tuple[Real, Indices]:
@@ -155,10 +157,6 @@ class _Parser:
             if block is None:
                 rows = dict(self._parse_slowly(text, first_line))
                 block, lines = np.array(list(rows.values())), np.array(list(rows), np.int32)
-            if 0 in self.faults:
-                self.labels.setdefault(0, Counter())
-            for i, counts in self.labels.items():
-                counts.update(self._labels_in(text, i))
             values.append(block.reshape(-1, len(self.numeric)))
             numbers.append(lines)
             first_line += count
@@ -166,12 +164,10 @@ class _Parser:
         self._check_ending(ending.split("\n")[1:][-21:], first_line - 1)
         return np.concatenate(values), np.concatenate(numbers)
 
-    def _labels_in(self, text: str, position: int) -> list[str]:
-        """This field of each row, wherever it has no digit."""
-        end = re.escape(self.delimiter or " \t")
-        earlier = rf"[^\n{end}]*+[{end}]" + ("" if self.delimiter else "++")
-        label = rf"\n *+(?![#%/])(?=.*?\d)(?:{earlier}){{{position}}}([^\d\n{end}]*+)(?![^\n{end}])"
-        return re.findall(label, "\n" + text)
+    def _count_labels(self, position: int, cells: list[str]) -> None:
+        for cell, count in Counter(cells).items():
+            if not _DIGIT.search(cell):
+                self.labels[position][cell.strip()] += count
 
     def _parse_clean(self, text: str) -> tuple[Real | None, int]:
         """The numbers, if every line is a row and all rows are alike; and the count of lines."""
@@ -186,19 +182,26 @@ class _Parser:
         load = partial(np.loadtxt, lines, comments=None, delimiter=self.delimiter, quotechar=quote)
         try:
             fields, numeric = len(split(lines[0], self.delimiter)), set(self.numeric)
+            worded = [i for i in self.worded if i < fields]
             if fields == len(numeric) > self.numeric[-1]:
                 block = load(ndmin=2)
             else:
-                kinds = [("", "f8" if i in numeric else "U1") for i in range(fields)]
+                dtypes = dict.fromkeys(numeric, "f8") | dict.fromkeys(worded, "O")
+                kinds = [("", dtypes.get(i, "U1")) for i in range(fields)]
                 rows: np.ndarray = load(kinds, ndmin=1)
                 block = np.stack([rows[f"f{i}"] for i in self.numeric], axis=-1)
                 if fields > self.width and (rows[f"f{self.width}"] != "").any():
                     return None, len(lines)
         except (ValueError, csv.Error):
             return None, len(lines)
-        return block if len(block) == len(lines) else None, len(lines)
+        if len(block) != len(lines):
+            return None, len(lines)
+        for i in worded:
+            self._count_labels(i, rows[f"f{i}"].tolist())
+        return block, len(lines)
 
     def _parse_slowly(self, text: str, first_line: int) -> Iterator[tuple[int, list[float]]]:
+        texts: dict[int, list[str]] = {i: [] for i in (0, *self.worded)}
         for number, line in enumerate(text.split("\n"), first_line):
             if not (line[:1].isdigit() or has_content(line)):
                 self.comments.add(line)
@@ -207,6 +210,8 @@ class _Parser:
                 fields, misfit = split(line, self.delimiter), ""
             except csv.Error as error:
                 fields, misfit = [], str(error)
+            for i, cells in texts.items():
+                cells += fields[i : i + 1]
             # A note may follow a row, but one more number may be half of a decimal fraction.
             surplus = len(fields) > self.width and NUMBER.match(fields[self.width])
             if self.fewest_fields and (len(fields) < self.fewest_fields or surplus):
@@ -222,6 +227,8 @@ class _Parser:
                     if i not in self.faults:
                         self.blame(number, line, i, cell.strip(), misfit)
             yield number, row
+        for i, cells in texts.items():
+            self._count_labels(i, cells)
 
     def _check_ending(self, rows: list[str], number: int) -> None:
         """1.25e-03 cut to 1.2 is still a number, but shows in a column of fixed format."""

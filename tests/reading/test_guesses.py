@@ -214,11 +214,13 @@ def test_rows_whose_labels_break_the_pattern(tmp_path, delimiter, label, place):
 
 @pytest.mark.parametrize("delimiter", [",", "\t", "  "])
 @pytest.mark.parametrize("position", range(4))
-def test_odd_labels_are_seen_in_any_column(tmp_path, delimiter, position):
+@pytest.mark.parametrize("comment", ["", "# relocked\n"])
+def test_odd_labels_are_seen_in_any_column(tmp_path, delimiter, position, comment):
     columns = [["time", *(f"12:{i // 60:02}:{i % 60:02}" for i in range(X.size))]]
     columns += [["phase", *THETA], ["x", *X]]
     columns.insert(position, ["kind", *["light"] * 700, *["vacuum"] * 20])
     rows = text(*columns, delimiter=delimiter).splitlines(True)
+    rows.insert(300, comment)
     with pytest.warns(DataWarning, match="labelled 'vacuum'.*put # before"):
         read_quadratures(write(tmp_path / "a", "".join(rows)))
     advised = "".join("#" * ("vacuum" in row) + row for row in rows)
