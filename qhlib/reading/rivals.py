@@ -14,8 +14,7 @@ from .table import Column
 _VACUUM = {"vac", "vacuum", "blocked", "shot", "noise"}
 _APPARATUS = {"dark", "temperature", "temp", "c", "power", "piezo", "monitor", "hwp", "qwp"}
 _SUMMARIES = {"error", "err", "std", "var", "mean", "average", "avg", "sum", "total", "widths"}
-_DERIVED = {"index", "offset", "cos", "sin", "unwrapped"}
-_UNRELATED = {*_VACUUM, *TIME, *_APPARATUS, *_SUMMARIES, *_DERIVED, "trigger", "electronic", "lock"}
+_UNRELATED = {*_VACUUM, *TIME, *_APPARATUS, *_SUMMARIES, "index", "trigger", "electronic"}
 # For each role, the words that leave no doubt of it, and then all that suggest it.
 _ROLES = {
     "phase": (PHASE, {*PHASE, *PHASE_UNITS, "lo"}),

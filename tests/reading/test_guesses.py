@@ -227,18 +227,11 @@ def test_odd_labels_are_seen_in_any_column(tmp_path, delimiter, position, commen
     assert_samples(read_quadratures(write(tmp_path / "a", advised)), THETA[:700], X[:700])
 
 
-@pytest.mark.parametrize(
-    "others",
-    [
-        {"lock signal": DARK},
-        {"cos(theta)": np.cos(THETA), "phase_unwrapped": THETA + 2 * np.pi * (X > 0)},
-        {"phase_offset": FIXED},
-    ],
-    ids=lambda others: next(iter(others)),
-)
-def test_columns_that_only_borrow_a_name_are_no_rivals(tmp_path, others):
-    for file in both_forms(tmp_path, {"phase": THETA, "x": X} | others):
-        assert_samples(read_quadratures(file))
+@pytest.mark.parametrize("name", ["lock-in signal", "x offset removed", "signal cos"])
+def test_a_processed_signal_could_be_the_data_too(tmp_path, name):
+    for file in both_forms(tmp_path, {"phase": THETA, "x": X, name: DARK}):
+        with pytest.warns(DataWarning, match="could be it too.*columns="):
+            read_quadratures(file)
 
 
 @pytest.mark.parametrize(
