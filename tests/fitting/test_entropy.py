@@ -15,10 +15,10 @@ from qhlib.fitting.entropy import Penalised
 from qhlib.fitting.likelihoods import likelihood_in
 from qhlib.fitting.reconstruction import certified_fit
 
-THERMAL = qutip.thermal_dm(4, 0.8, method="analytic").unit().diag()
+TAU = qutip.rand_dm(4, density=1, seed=3).full()  # after the first round, τ is not diagonal
 PHOTON = qh.histogram(qh.simulate(heralded_photon(0.7, 0.05), 4000, 8, 0.8, seed=1), 0.3)
 LIKELIHOOD = likelihood_in(PLAIN, PHOTON._outcomes(), 3)
-OBJECTIVE = Penalised(np.diag(THERMAL), 12.0, LIKELIHOOD)
+OBJECTIVE = Penalised(TAU, 12.0, LIKELIHOOD)
 
 
 def fits(state, efficiency, count=4):
@@ -28,7 +28,7 @@ def fits(state, efficiency, count=4):
 
 def test_the_objective_and_its_slope_are_those_of_the_formula():
     rho, other = (qutip.rand_dm(4, seed=seed).full() for seed in (1, 2))
-    sigma, tau = rho + 1e-4 * np.eye(4), np.diag(THERMAL + 1e-4)
+    sigma, tau = rho + 1e-4 * np.eye(4), TAU + 1e-4 * np.eye(4)
     relative_entropy = np.trace(sigma @ (logm(sigma) - logm(tau))).real
     value, gradient = OBJECTIVE.evaluate(rho)
     assert value == pytest.approx(LIKELIHOOD.evaluate(rho)[0] - 12 * relative_entropy, abs=1e-6)
