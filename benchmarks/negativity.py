@@ -1,7 +1,7 @@
 """How much negativity `reconstruct(data)` invents and keeps, here and at an earlier commit.
 
-Both fit the very same samples, each in a process of its own. The fit was tuned on the states of
-draws 1 to 3 and 6 to 8, so only other draws are a fair test.
+Both fit the very same samples, each in a process of its own. The states of draws 1 to 8
+shaped the fit, so only other draws are a fair test.
 
 python -m benchmarks.negativity COMMIT [draw ...]
 """
@@ -136,7 +136,7 @@ def main(commit, *draws):
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", commit, "qhlib"], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        compare(folder, [int(draw) for draw in draws] or [4, 5])
+        compare(folder, [int(draw) for draw in draws] or [9, 10])
         price(folder)
 
 

@@ -117,6 +117,8 @@ low_cutoff, high_cutoff, with_entropy = origins.values()
 assert low_cutoff.max() < 0
 assert high_cutoff.min() < 0
 assert high_cutoff.mean() < truth
+assert with_entropy.min() < 0
+assert abs(with_entropy.mean() - truth) < truth - high_cutoff.mean()
 assert abs(with_entropy.mean() - truth) < 0.05 / np.pi
 assert np.linalg.norm(with_entropy - truth) < np.linalg.norm(high_cutoff - truth)
 purities = [np.mean([state.purity() for state in group]) for group in estimates.values()]
